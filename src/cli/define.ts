@@ -1,0 +1,32 @@
+import { Command, InvalidArgumentError, Option } from "commander";
+
+/** A command whose help ends with examples. */
+export function command(name: string, summary: string, ...examples: [string, ...string[]]): Command {
+  return new Command(name).description(summary).addHelpText("after", `\nExamples:\n  ${examples.join("\n  ")}`);
+}
+
+export function jsonOption(): Option {
+  return new Option("--json", "Print JSON");
+}
+
+export function dryRunOption(): Option {
+  return new Option("--dry-run", "Show the change, but make none");
+}
+
+export interface JsonFlag {
+  json?: boolean;
+}
+
+export interface DryRunFlag {
+  dryRun?: boolean;
+}
+
+/** Collects an option that may be given several times. */
+export function repeated(value: string, earlier: string[] = []): string[] {
+  return [...earlier, value];
+}
+
+export function wholeNumber(value: string): number {
+  if (!/^\d{1,9}$/.test(value)) throw new InvalidArgumentError("It must be a whole number.");
+  return Number(value);
+}

@@ -1,0 +1,20 @@
+import manifest from "../../package.json" with { type: "json" };
+import { exitLike, exitOnSignals, type Session } from "./session.js";
+import table from "./table.json" with { type: "json" };
+
+/** Decides between gt and git. bin/gt does the same from the same table, without starting Node. */
+export async function dispatch(session: Session, args: string[]): Promise<void> {
+  const [first = "help", ...rest] = args;
+  if (table.version.includes(first)) return session.terminal.print(`gt ${manifest.version}`);
+  const isHelp = table.help.includes(first);
+  const [topic] = rest;
+  if (table.own.includes(first) || (isHelp && (topic === undefined || table.own.includes(topic)))) {
+    exitOnSignals();
+    const { runProgram } = await import("./program.js");
+    return runProgram(session, isHelp ? [...rest, "--help"] : args);
+  }
+  const shortcuts: Record<string, string[]> = table.shortcuts;
+  const expansion = Object.hasOwn(shortcuts, first) ? shortcuts[first] : undefined;
+  const { runAttached } = await import("../system/runner.js");
+  exitLike(await runAttached(session.context, "git", expansion ? [...expansion, ...rest] : args));
+}

@@ -1,0 +1,95 @@
+import { Command, CommanderError } from "commander";
+import { GtError } from "../system/errors.js";
+import { COMMANDS, type Noun, type Verb } from "./commands.js";
+import type { Session } from "./session.js";
+import table from "./table.json" with { type: "json" };
+
+export async function runProgram(session: Session, typed: string[]): Promise<void> {
+  const args = spelledOut(COMMANDS, typed);
+  const program = await buildProgram(session, args);
+  try {
+    await program.parseAsync(args, { from: "user" });
+  } catch (error) {
+    if (!(error instanceof CommanderError)) throw error;
+  }
+}
+
+function entryOf<T>(entries: Record<string, T>, name: string | undefined): T | undefined {
+  return name !== undefined && Object.hasOwn(entries, name) ? entries[name] : undefined;
+}
+
+/** Turns `ssh -a` into `ssh add`, and a bare `ssh` into a request for help. */
+function spelledOut(entries: Record<string, Verb | Noun>, args: string[]): string[] {
+  const [typed = "--help", ...rest] = args;
+  const name =
+    Object.entries(entries).find(([, entry]) => "load" in entry && entry.also?.includes(typed))?.[0] ?? typed;
+  const entry = entryOf(entries, name);
+  return [name, ...(entry && "verbs" in entry ? spelledOut(entry.verbs, rest) : rest)];
+}
+
+/** The commands along `path`; where it names none, all of them. */
+export async function buildProgram(session: Session, path: string[] = []): Promise<Command> {
+  const program = new Command("gt")
+    .usage("COMMAND [options]")
+    .description("Git over SSH with more than one key. Any other command goes to git.")
+    .helpCommand(false)
+    .enablePositionalOptions()
+    .addHelpText("after", shortcutsHelp);
+  await addCommands(session, program, COMMANDS, path);
+  configure(program);
+  return program;
+}
+
+async function addCommands(
+  session: Session,
+  parent: Command,
+  entries: Record<string, Verb | Noun>,
+  path: string[],
+): Promise<void> {
+  const [wanted, ...rest] = path;
+  for (const [name, entry] of Object.entries(entries)) {
+    if (name !== wanted && entryOf(entries, wanted)) continue;
+    if ("verbs" in entry) {
+      const noun = new Command(name).usage("COMMAND [options]").description(entry.summary).enablePositionalOptions();
+      await addCommands(session, noun, entry.verbs, name === wanted ? rest : []);
+      parent.addCommand(noun.helpCommand("help [COMMAND]", "Show help"));
+    } else {
+      parent.addCommand((await entry.load()).define(session).aliases(entry.also ?? []));
+    }
+  }
+}
+
+function fullName(command: Command): string {
+  return command.parent ? `${fullName(command.parent)} ${command.name()}` : command.name();
+}
+
+function configure(command: Command): void {
+  command
+    .helpOption("-h, --help", "Show help")
+    .configureHelp({
+      subcommandTerm: (subcommand) => [subcommand.name(), ...subcommand.aliases()].join(", "),
+      commandUsage: (subcommand) => `${fullName(subcommand)} ${subcommand.usage()}`,
+    })
+    .configureOutput({ outputError: () => {} })
+    .exitOverride((error) => {
+      if (error.exitCode === 0) throw error;
+      const [, cause = "", more = ""] = /^(?:error: )?(.*?)\.?(\n.*)?$/s.exec(error.message) ?? [];
+      const message = `${cause.charAt(0).toUpperCase()}${cause.slice(1)}.${more.replace("\n", " ")}`;
+      throw new GtError("usage", message, `See: ${fullName(command)} --help`);
+    });
+  command.commands.forEach(configure);
+}
+
+function shortcutsHelp(): string {
+  const cells = Object.entries(table.shortcuts)
+    .filter(([, words]) => words.length > 0)
+    .map(([flag, words]) => `${flag.padEnd(5)}${words.join(" ")}`.padEnd(18));
+  const rows = cells.flatMap((_, index) => (index % 4 ? [] : `  ${cells.slice(index, index + 4).join("")}`.trimEnd()));
+  return [
+    "",
+    "Shortcuts to git:",
+    ...rows,
+    "",
+    "`gt git ARGS` always means git. `gt --version` shows the version.",
+  ].join("\n");
+}

@@ -1,0 +1,22 @@
+import { userKeyPage } from "../../forge/hosts.js";
+import { shellQuote } from "../../system/text.js";
+import type { Session } from "../session.js";
+import { copyToClipboard } from "../ui/clipboard.js";
+import { paint } from "../ui/terminal.js";
+
+/** Shows a new public key and what to do with it. A script's run leaves the clipboard alone. */
+export async function presentKey(
+  { context, terminal }: Session,
+  alias: string,
+  hostname: string,
+  publicKey: string,
+): Promise<void> {
+  const isCopied = terminal.canAsk && (await copyToClipboard(context, `${publicKey}\n`));
+  terminal.say();
+  terminal.print(publicKey);
+  terminal.say();
+  const page = userKeyPage(hostname);
+  const action = isCopied ? "That public key is on your clipboard. Paste it" : "Paste that public key";
+  terminal.say(`${action} at `, page ? paint("cyan", page) : `your account's SSH keys on ${hostname}`);
+  terminal.say("Then run: ", paint("bold", `gt ssh test ${shellQuote(alias)}`));
+}

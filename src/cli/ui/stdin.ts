@@ -1,0 +1,35 @@
+import { GtError } from "../../system/errors.js";
+import { decodeSaved } from "../../system/text.js";
+import type { Session } from "../session.js";
+
+const INPUT_LIMIT = 16 * 1024 * 1024;
+
+export async function readStdin({ terminal }: Session, flag: string): Promise<Buffer> {
+  if (!terminal.hasPipedInput) {
+    throw new GtError(
+      "missing-input",
+      `${flag} reads from a pipe or a file, and standard input is a terminal.`,
+      "Pipe the value in.",
+    );
+  }
+  const chunks: Buffer[] = [];
+  let size = 0;
+  for await (const chunk of process.stdin as AsyncIterable<Buffer>) {
+    size += chunk.length;
+    if (size > INPUT_LIMIT) throw new GtError("too-large", `The input of ${flag} is larger than 16 MiB.`);
+    chunks.push(chunk);
+  }
+  return Buffer.concat(chunks);
+}
+
+/** An empty secret is most likely an unset variable, and would leave a key unprotected without a word. */
+export async function readSecretFromStdin(session: Session, flag: string): Promise<string> {
+  const secret = decodeSaved(await readStdin(session, flag)).replace(/(\r?\n)+$/, "");
+  if (secret === "")
+    throw new GtError(
+      "missing-input",
+      `${flag} got nothing on standard input.`,
+      "Pipe the secret in, or leave the flag out.",
+    );
+  return secret;
+}

@@ -1,0 +1,64 @@
+import type { KeyType } from "../openssh/keygen.js";
+
+export type ForgeKind = "github" | "gitlab" | "gitea" | "bitbucket" | "azure";
+
+export interface KnownForge {
+  kind: ForgeKind;
+  /** The name in its web addresses. */
+  host: string;
+  /** Every name under which it answers SSH. */
+  sshHosts: string[];
+  sshUser: string;
+  keyType: KeyType;
+}
+
+const USUAL = { sshUser: "git", keyType: "ed25519" } as const;
+const FORGES: KnownForge[] = [
+  { ...USUAL, kind: "github", host: "github.com", sshHosts: ["github.com", "ssh.github.com"] },
+  { ...USUAL, kind: "gitlab", host: "gitlab.com", sshHosts: ["gitlab.com", "altssh.gitlab.com"] },
+  { ...USUAL, kind: "gitea", host: "codeberg.org", sshHosts: ["codeberg.org"] },
+  { ...USUAL, kind: "gitea", host: "gitea.com", sshHosts: ["gitea.com"] },
+  {
+    ...USUAL,
+    kind: "bitbucket",
+    host: "bitbucket.org",
+    sshHosts: ["ssh.bitbucket.org", "bitbucket.org", "altssh.bitbucket.org"],
+  },
+  {
+    ...USUAL,
+    kind: "azure",
+    host: "dev.azure.com",
+    sshHosts: ["ssh.dev.azure.com", "vs-ssh.visualstudio.com"],
+    keyType: "rsa",
+  },
+];
+
+export function knownForge(hostname: string): KnownForge | undefined {
+  const host = hostname.toLowerCase();
+  const tenant = /^([a-z0-9-]+)\.ghe\.com$/.exec(host)?.[1];
+  if (tenant) return { ...USUAL, kind: "github", host, sshHosts: [host], sshUser: tenant };
+  return FORGES.find((forge) => forge.host === host || forge.sshHosts.includes(host));
+}
+
+/** One name for all of a forge's names: `ssh.github.com` is `github.com`. */
+export function canonicalHost(hostname: string): string {
+  return knownForge(hostname)?.host ?? hostname.toLowerCase();
+}
+
+export function isSameHost(a: string, b: string): boolean {
+  return canonicalHost(a) === canonicalHost(b);
+}
+
+const USER_KEY_PAGES: Record<ForgeKind, string> = {
+  github: "/settings/ssh/new",
+  gitlab: "/-/user_settings/ssh_keys",
+  gitea: "/user/settings/keys",
+  bitbucket: "/account/settings/ssh-keys/",
+  azure: "/YOUR-ORGANIZATION/_usersSettings/keys",
+};
+
+/** Where a person pastes their public key. */
+export function userKeyPage(hostname: string): string | undefined {
+  const forge = knownForge(hostname);
+  return forge && `https://${forge.host}${USER_KEY_PAGES[forge.kind]}`;
+}

@@ -1,0 +1,17 @@
+import type { Context } from "../system/context.js";
+import { type Output, type RunOptions, run } from "../system/runner.js";
+import { requireVersion } from "../system/version.js";
+
+export const OLDEST_GIT = "2.36";
+
+export function git(context: Context, args: string[], options: RunOptions = {}): Promise<Output> {
+  return run(context, "git", args, options);
+}
+
+export async function gitVersion(context: Context): Promise<string | undefined> {
+  return /\d+\.\d+(\.\d+)?/.exec((await git(context, ["--version"])).stdout)?.[0];
+}
+
+export async function requireRecentGit(context: Context): Promise<void> {
+  requireVersion("git", await gitVersion(context), OLDEST_GIT);
+}

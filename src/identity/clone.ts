@@ -1,0 +1,157 @@
+import { existsSync } from "node:fs";
+import { join, resolve } from "node:path";
+import { isSameHost, knownForge } from "../forge/hosts.js";
+import { defaultCloneDirectory, parseCloneArguments } from "../git/clone-arguments.js";
+import { readGlobalConfig } from "../git/config.js";
+import { findRepository } from "../git/repository.js";
+import { transportEnvironment } from "../git/transport.js";
+import { type GitUrl, parseGitUrl, rewriteUrl } from "../git/url.js";
+import { type Alias, hasAlias, readSshConfig, requireAlias } from "../openssh/config/aliases.js";
+import type { SshConfig } from "../openssh/config/load.js";
+import { argumentOf } from "../openssh/config/resolve.js";
+import { confirmed } from "../openssh/ssh.js";
+import { editIdentities } from "../profile/edit.js";
+import { fragmentPath } from "../profile/layout.js";
+import type { Draft } from "../store/draft.js";
+import { findIdentity, type IdentityRecord } from "../store/store.js";
+import type { ChangeOptions, ChangeReport } from "../system/change/transact.js";
+import { type Context, warn } from "../system/context.js";
+import { GtError } from "../system/errors.js";
+import { listFolder, realTarget } from "../system/files.js";
+import { type Exit, runAttached } from "../system/runner.js";
+import { withoutCredentials } from "../system/text.js";
+import { aliasesForUrl, type ChooseAlias, pickAlias, realHostOf } from "./candidates.js";
+import { enrol, recordSelection, stageSelection, warnOfGaps } from "./selection.js";
+
+export interface CloneOptions extends ChangeOptions {
+  /** The arguments of `git clone`: a URL, then perhaps a folder, and options anywhere. */
+  args: string[];
+  alias?: string | undefined;
+  choose?: ChooseAlias | undefined;
+  /** Default: true. */
+  sign?: boolean | undefined;
+}
+
+export interface Cloned {
+  /** `undefined` for a plain clone. */
+  identity: Pick<IdentityRecord, "alias" | "name" | "email"> | undefined;
+  /** The arguments that git got. */
+  command: string[];
+  exit: Exit;
+  /** What a dry run would change before cloning. */
+  change?: ChangeReport;
+}
+
+const SUCCESS: Exit = { status: 0, signal: null };
+
+/** Clones through an alias, and gives the clone and its submodules that identity. git runs on the process's streams. */
+export async function cloneAs(context: Context, options: CloneOptions): Promise<Cloned> {
+  const { url: typedUrl, directory: typedDirectory, options: gitOptions } = parseCloneArguments(options.args);
+  const [gitConfig, sshConfig] = await Promise.all([readGlobalConfig(context), readSshConfig(context)]);
+  const url = parseGitUrl(existsSync(resolve(context.cwd, typedUrl)) ? "./local" : rewriteUrl(gitConfig, typedUrl).url);
+  const alias = await settleAlias(context, sshConfig, url, typedUrl, options);
+  const env = transportEnvironment(context, gitConfig, alias);
+  if (!alias) {
+    const command = ["clone", ...options.args];
+    return {
+      identity: undefined,
+      command,
+      exit: options.dryRun ? SUCCESS : await runAttached(context, "git", command, { env }),
+    };
+  }
+
+  const directory = typedDirectory ?? defaultCloneDirectory(typedUrl, gitOptions);
+  const root = realTarget(resolve(context.cwd, directory));
+  if (listFolder(root).length > 0) {
+    throw new GtError(
+      "folder-exists",
+      `${root} already exists and is not empty.`,
+      "Name another folder, or run `gt ssh select` in that one.",
+    );
+  }
+  const signs = options.sign !== false;
+  const title = `gt clone ${directory}`;
+  const gitDir = join(root, ".git");
+  // Submodules are cloned along with their parent, so they must find its identity before it exists.
+  const { identity, change } = await editIdentities(context, title, options, async (draft) => {
+    const record = await enrolForClone(draft, alias, signs);
+    if (gitOptions.some((option) => option.startsWith("--recurs")))
+      recordSelection(draft, { gitDir, alias: alias.host, signs });
+    return { identity: record };
+  });
+  // The same routes again, for a user whose global config is read-only.
+  const routes = ["-c", `include.path=${fragmentPath(context, "routes", alias.host)}`];
+  const command = [...routes, "clone", ...gitOptions, "--", aliasUrl(url, alias), directory];
+  if (options.dryRun) return { identity, command, exit: SUCCESS, change };
+
+  const exit = await runAttached(context, "git", command, { env });
+  // A clone that failed only in a submodule stays, and needs its identity all the same.
+  const inClone = { ...context, cwd: root, env: { ...context.env, GIT_DIR: undefined, GIT_WORK_TREE: undefined } };
+  const repository = listFolder(root).length > 0 ? await findRepository(inClone) : undefined;
+  await editIdentities(context, title, {}, async (draft) => {
+    if (repository?.root === root) await stageSelection(draft, repository, identity, signs);
+    else draft.store.selections = draft.store.selections.filter((selection) => selection.gitDir !== gitDir);
+    return {};
+  });
+  return { identity, command, exit };
+}
+
+async function enrolForClone(draft: Draft, alias: Alias, signs: boolean): Promise<IdentityRecord> {
+  // An identity that was added with --no-sign stays so.
+  const identity = await enrol(draft, alias, signs && (findIdentity(draft.store, alias.host)?.signsWithKey ?? true));
+  warnOfGaps(draft, alias, identity);
+  return identity;
+}
+
+async function settleAlias(
+  context: Context,
+  config: SshConfig,
+  url: GitUrl,
+  typedUrl: string,
+  options: CloneOptions,
+): Promise<Alias | undefined> {
+  if (options.alias !== undefined) {
+    const alias = await confirmed(context, requireAlias(context, config, options.alias));
+    if (url.host === "") {
+      throw new GtError(
+        "not-ssh-url",
+        `${withoutCredentials(typedUrl)} is not on a host that ssh can reach.`,
+        "Leave out --alias.",
+      );
+    }
+    const hostname = realHostOf(context, config, url);
+    if (!isSameHost(hostname, alias.hostname))
+      warn(context, `"${alias.host}" leads to ${alias.hostname}, not to ${hostname}.`);
+    return alias;
+  }
+  if (url.protocol !== "ssh") return undefined;
+  // `Host github.com` is one candidate among several; `work` in a URL is a choice already made.
+  const namesAlias = hasAlias(config, url.host) && !isSameHost(url.host, realHostOf(context, config, url));
+  if (namesAlias) return confirmed(context, requireAlias(context, config, url.host));
+  return pickAlias(await aliasesForUrl(context, config, url), options.choose, "gt clone --alias ALIAS URL");
+}
+
+/** `git@ALIAS:path`. */
+export function aliasUrl(url: GitUrl, alias: Alias): string {
+  const user = argumentOf(alias, "user") === undefined ? (url.protocol === "ssh" && url.user) || "git" : alias.user;
+  // On a plain server, the slash after an ssh:// host makes the path absolute. On a forge it means nothing.
+  const keepsSlash = url.protocol === "ssh" && !knownForge(alias.hostname);
+  const path = keepsSlash ? url.path : webPathToSsh(url);
+  if (path === "" || path.startsWith("-")) {
+    throw new GtError(
+      "invalid-input",
+      `"${url.path}" is not the path of a repository.`,
+      "Copy the URL from the forge.",
+    );
+  }
+  const hasOtherPort =
+    url.protocol === "ssh" && url.port !== undefined && url.port !== alias.port && !knownForge(alias.hostname);
+  return hasOtherPort
+    ? `ssh://${user}@${alias.host}:${url.port}/${path.replace(/^\//, "")}`
+    : `${user}@${alias.host}:${path}`;
+}
+
+function webPathToSsh({ path, host }: GitUrl): string {
+  const trimmed = path.replace(/^\/+|\/+$/g, "");
+  return knownForge(host)?.kind === "azure" ? trimmed.replace(/^(.*)\/_git\//, "v3/$1/") : trimmed;
+}

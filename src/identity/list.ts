@@ -1,0 +1,31 @@
+import { type Alias, allAliases, readSshConfig } from "../openssh/config/aliases.js";
+import { tryReadKeyFile } from "../openssh/key-file.js";
+import { type Context, warn } from "../system/context.js";
+
+export interface IdentitySummary {
+  alias: string;
+  hostname: string;
+  user: string;
+  port: number;
+  /** An absolute path. */
+  identityFile: string | null;
+  fingerprint: string | null;
+}
+
+const SUMMARIZED = ["hostname", "user", "port", "identityfile"];
+
+/** Every concrete alias in the user's ssh config and its Includes. Runs no `Match exec`. */
+export async function listIdentities(context: Context): Promise<IdentitySummary[]> {
+  const aliases = allAliases(context, await readSshConfig(context));
+  const unsure = aliases.filter(({ undecided }) => undecided.some(({ keyword }) => SUMMARIZED.includes(keyword)));
+  if (unsure.length > 0) {
+    const names = unsure.map(({ host }) => host).join(", ");
+    warn(context, `A Match line that only ssh can judge may change ${names}. \`gt ssh show ALIAS\` asks ssh.`);
+  }
+  return aliases.map(summarize);
+}
+
+export function summarize({ host, hostname, user, port, keyFile }: Alias): IdentitySummary {
+  const fingerprint = tryReadKeyFile(keyFile)?.publicKey?.fingerprint ?? null;
+  return { alias: host, hostname, user, port, identityFile: keyFile ?? null, fingerprint };
+}

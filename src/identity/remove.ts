@@ -1,0 +1,77 @@
+import { configValue } from "../git/config.js";
+import { type Alias, hasAlias, readSshConfig, resolveAlias } from "../openssh/config/aliases.js";
+import { removeHostBlocks } from "../openssh/config/host-block.js";
+import { loadSshConfig } from "../openssh/config/load.js";
+import { tryReadKeyFile } from "../openssh/key-file.js";
+import { askSsh } from "../openssh/ssh.js";
+import { editIdentities } from "../profile/edit.js";
+import { withdrawSigningKey } from "../signing/setup.js";
+import type { Draft } from "../store/draft.js";
+import { forgetIdentity } from "../store/store.js";
+import type { Changed, ChangeOptions } from "../system/change/transact.js";
+import type { Context } from "../system/context.js";
+import { isLink } from "../system/files.js";
+import { tildePath, userPath } from "../system/paths.js";
+import { setVaultLink } from "../vault/settings.js";
+import { stageDisconnection, stageUnloading } from "./agent-entry.js";
+import { keyUsers } from "./key-users.js";
+import { isNamedFor } from "./names.js";
+
+export interface RemoveOptions extends ChangeOptions {
+  alias: string;
+  /** Delete the key files, in place of moving them to the backups. */
+  purge?: boolean | undefined;
+}
+
+export interface RemovedIdentity {
+  /** False where there was no such alias. */
+  existed: boolean;
+  removedKeyFiles: string[];
+}
+
+/** Removes an alias and all that gt set up for it. */
+export function removeIdentity(context: Context, options: RemoveOptions): Promise<Changed<RemovedIdentity>> {
+  const { alias: name, purge = false } = options;
+  return editIdentities(context, `gt ssh remove ${name}`, options, async (draft) => {
+    const { change } = draft;
+    const config = await readSshConfig(context, change);
+    const alias = hasAlias(config, name) ? resolveAlias(context, config, name) : undefined;
+    // These also tidy up after a block that was deleted by hand.
+    removeHostBlocks(context, change, name);
+    forgetIdentity(draft.store, name);
+    setVaultLink(context, change, name, false);
+    if (!alias) return { existed: false, removedKeyFiles: [] };
+
+    await stageDisconnection(context, change, alias);
+    change.check(async () => void (await askSsh(context, "any-other-host.invalid")));
+    return { existed: true, removedKeyFiles: await releaseKey(draft, alias, purge) };
+  });
+}
+
+async function releaseKey(draft: Draft, alias: Alias, purge: boolean): Promise<string[]> {
+  const { context, change } = draft;
+  const { keyFile } = alias;
+  if (!keyFile) return [];
+  const keep = (reason: string): string[] => {
+    change.inform(`${tildePath(context, keyFile)} stays: ${reason}.`);
+    return [];
+  };
+  const users = keyUsers(context, loadSshConfig(context, change), keyFile);
+  if (users.length > 0) return keep(`it is also used by ${users.join(", ")}`);
+
+  const key = tryReadKeyFile(keyFile);
+  await withdrawSigningKey(draft, keyFile, key?.publicKey);
+  // A key with no private file is its agent's own, and could not be loaded again.
+  if (key?.publicKey && key.format !== "public") await stageUnloading(context, change, alias, key.publicKey);
+  if (!key) return [];
+  if (!isNamedFor(context, keyFile, alias.host)) return keep("its name does not show that it was made for this alias");
+  if (isLink(keyFile)) return keep("it is a link to a file kept elsewhere");
+  const signingKey = configValue(draft.globals, "user.signingkey");
+  if (signingKey && [keyFile, `${keyFile}.pub`].includes(userPath(context, signingKey))) {
+    return keep("your global user.signingkey names it");
+  }
+
+  const files = [keyFile, `${keyFile}.pub`].filter((path) => !isLink(path) && change.read(path));
+  for (const path of files) change.remove(path, { secret: true, purge });
+  return files;
+}

@@ -1,0 +1,141 @@
+import { statSync } from "node:fs";
+import { configValue, isTrue, readGlobalConfig } from "../git/config.js";
+import { findRepository, type Repository, remotesOf } from "../git/repository.js";
+import { parseGitUrl, rewriteUrl } from "../git/url.js";
+import { agentKeys, holdsKey } from "../openssh/agent.js";
+import { agentSocketOf, isWrittenFor, readSshConfig, requireAlias } from "../openssh/config/aliases.js";
+import { isPrivateKey, type KeyFile, readKeyFile, tryReadKeyFile } from "../openssh/key-file.js";
+import { emailOf, keyLine, shortType } from "../openssh/public-key.js";
+import { confirmed } from "../openssh/ssh.js";
+import { isTrusted, readSigners, signersPath } from "../signing/allowed-signers.js";
+import { signingKeyOf } from "../signing/status.js";
+import { findIdentity, type IdentityRecord, readStore } from "../store/store.js";
+import type { Context } from "../system/context.js";
+import { GtError } from "../system/errors.js";
+import { shellQuote } from "../system/text.js";
+import { type IdentitySummary, summarize } from "./list.js";
+import { wrongAccountRisks } from "./risks.js";
+
+export interface KeyDetails {
+  type: string;
+  bits: number;
+  fingerprint: string;
+  createdAt: string;
+  ageDays: number;
+  /** From the key's comment. */
+  email: string | null;
+  /** null where only the public half is on disk. */
+  hasPassphrase: boolean | null;
+  /** null where no agent answers. */
+  inAgent: boolean | null;
+}
+
+export interface IdentityDetails extends IdentitySummary {
+  definedIn: { file: string; line: number } | null;
+  /** The other settings of its own block, as written. */
+  options: { keyword: string; value: string }[];
+  key: KeyDetails | null;
+  name: string | null;
+  email: string | null;
+  signing: { enabled: boolean; inAllowedSigners: boolean };
+  /** The repository at `context.cwd`. */
+  repository: {
+    root: string;
+    remotes: string[];
+    email: string | null;
+    signsWithKey: boolean;
+    signsEveryCommit: boolean;
+  } | null;
+  /** The ways in which it could connect as another account. */
+  problems: string[];
+}
+
+export async function showIdentity(context: Context, name: string): Promise<IdentityDetails> {
+  const config = await readSshConfig(context);
+  const alias = await confirmed(context, requireAlias(context, config, name));
+  const [repository, loaded] = await Promise.all([
+    findRepository(context),
+    agentKeys(context, agentSocketOf(context, alias)),
+  ]);
+  const gitConfig = repository?.config ?? (await readGlobalConfig(context));
+  const record = findIdentity(readStore(context), name);
+  const keyFile = tryReadKeyFile(alias.keyFile);
+  const key = keyFile?.publicKey;
+  const header = config.named.get(name)?.[0]?.header;
+  const createdAt = keyFile && keyDate(keyFile, record);
+  return {
+    ...summarize(alias),
+    definedIn: header ? { file: header.file, line: header.line } : null,
+    options: alias.settings
+      .filter(
+        ({ block, keyword }) =>
+          isWrittenFor(block, name) && !["hostname", "user", "port", "identityfile"].includes(keyword),
+      )
+      .map(({ keyword, rest }) => ({ keyword, value: rest })),
+    key:
+      key && createdAt
+        ? {
+            type: shortType(key),
+            bits: key.bits,
+            fingerprint: key.fingerprint,
+            createdAt: createdAt.toISOString(),
+            ageDays: daysSince(context, createdAt),
+            email: emailOf(key) ?? null,
+            hasPassphrase: isPrivateKey(keyFile) ? keyFile.encrypted : null,
+            inAgent: loaded ? holdsKey(loaded, key) : null,
+          }
+        : null,
+    name: record?.name ?? null,
+    email: record?.email ?? null,
+    signing: {
+      enabled: record?.signsWithKey ?? false,
+      inAllowedSigners: key !== undefined && isTrusted(readSigners(signersPath(context, gitConfig)), key),
+    },
+    repository: repository
+      ? {
+          root: repository.root,
+          remotes: remotesThrough(repository, name),
+          email: configValue(gitConfig, "user.email") ?? null,
+          signsWithKey: key !== undefined && signingKeyOf(context, gitConfig)?.blob === key.blob,
+          signsEveryCommit: isTrue(configValue(gitConfig, "commit.gpgsign")),
+        }
+      : null,
+    problems: wrongAccountRisks(context, alias).map(({ message }) => message),
+  };
+}
+
+/** For a key that gt did not make, the file's date is all there is. */
+export function keyDate({ path }: KeyFile, record: IdentityRecord | undefined): Date {
+  if (record?.keyCreatedAt) return new Date(record.keyCreatedAt);
+  return (statSync(path, { throwIfNoEntry: false }) ?? statSync(`${path}.pub`)).mtime;
+}
+
+export function daysSince(context: Context, date: Date): number {
+  return Math.max(0, Math.floor((context.now().getTime() - date.getTime()) / 86_400_000));
+}
+
+function remotesThrough({ config }: Repository, alias: string): string[] {
+  const usesAlias = (url: string): boolean => parseGitUrl(rewriteUrl(config, url).url).host === alias;
+  return remotesOf(config)
+    .filter(({ urls, pushUrls }) => [...urls, ...pushUrls].some(usesAlias))
+    .map(({ name }) => name);
+}
+
+/** The line to paste into a forge. */
+export async function publicKeyOf(context: Context, name: string): Promise<string> {
+  const { keyFile } = requireAlias(context, await readSshConfig(context), name);
+  if (!keyFile) throw new GtError("no-such-key", `"${name}" has no IdentityFile.`, "Add one to its Host block.");
+  const key = readKeyFile(keyFile);
+  if (key?.publicKey) return keyLine(key.publicKey);
+  throw key
+    ? new GtError(
+        "invalid-key",
+        `${keyFile} has no readable public half.`,
+        `Run: ssh-keygen -y -f ${shellQuote(keyFile)} > ${shellQuote(`${keyFile}.pub`)}`,
+      )
+    : new GtError(
+        "no-such-key",
+        `The key of "${name}", ${keyFile}, is missing.`,
+        "Put it back, or remove the alias and add it again.",
+      );
+}

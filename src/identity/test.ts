@@ -1,0 +1,104 @@
+import { greetedAccount } from "../forge/greeting.js";
+import { userKeyPage } from "../forge/hosts.js";
+import { type Alias, readSshConfig, requireAlias } from "../openssh/config/aliases.js";
+import { argumentOf } from "../openssh/config/resolve.js";
+import { type KeyFile, tryReadKeyFile } from "../openssh/key-file.js";
+import { type Probe, type ProbeFailure, probe } from "../openssh/probe.js";
+import { confirmed, homeArguments } from "../openssh/ssh.js";
+import { urlUser } from "../profile/routes.js";
+import { type Context, warn } from "../system/context.js";
+import { shellQuote } from "../system/text.js";
+
+export interface ConnectionTest {
+  alias: string;
+  hostname: string;
+  accepted: boolean;
+  /** The account that the forge named, if it names one. */
+  account: string | null;
+  cause: ProbeFailure | "key-unusable" | "other-key" | null;
+  message: string;
+  /** What to do about a failure. */
+  fix: string | null;
+}
+
+/** Connects through an alias, on a connection of its own and without any prompt. */
+export async function testIdentity(context: Context, name: string): Promise<ConnectionTest> {
+  const alias = await confirmed(context, requireAlias(context, await readSshConfig(context), name));
+  const answer = await probe(context, name, [...homeArguments(context, alias), "-l", urlUser(alias)]);
+  const key = tryReadKeyFile(alias.keyFile);
+  const account = answer.failure ? undefined : greetedAccount(answer.message);
+  const base = { alias: name, hostname: alias.hostname, account: account ?? null };
+  if (answer.failure) return { ...base, accepted: false, ...explain(alias, key, answer, answer.failure) };
+
+  const own = key?.publicKey?.fingerprint;
+  if (own && answer.acceptedKey && answer.acceptedKey !== own) {
+    const message = `${alias.hostname} accepted another key than that of "${name}": ${answer.acceptedKey}${account ? `, as ${account}` : ""}.`;
+    return { ...base, accepted: false, cause: "other-key", message, fix: `See why: gt ssh show ${shellQuote(name)}` };
+  }
+  if (!account && answer.message)
+    warn(context, `${alias.hostname} did not name the account. It said: ${answer.message}`);
+  const message = `${alias.hostname} accepted the key of "${name}"${account ? `, as ${account}` : ""}.`;
+  return { ...base, accepted: true, cause: null, message, fix: null };
+}
+
+type Explanation = Pick<ConnectionTest, "cause" | "message" | "fix">;
+
+function explain(alias: Alias, key: KeyFile | undefined, answer: Probe, cause: ProbeFailure): Explanation {
+  const { hostname, port, keyFile } = alias;
+  const name = shellQuote(alias.host);
+  switch (cause) {
+    case "key-refused": {
+      const complaint = /^(Load key .*|no such identity.*)$/m.exec(answer.message)?.[1];
+      if (keyFile && (!key || complaint)) {
+        const message = `ssh cannot use ${keyFile}: ${key ? complaint : "the file is missing or unreadable"}`;
+        return { cause: "key-unusable", message, fix: `See: gt ssh show ${name}` };
+      }
+      const where = userKeyPage(hostname) ?? "your account's SSH keys";
+      return {
+        cause,
+        message: `Key not accepted: ${hostname} does not know it.`,
+        fix: `Run \`gt ssh copy ${name}\` and paste it at ${where}`,
+      };
+    }
+    case "key-locked":
+      if (key?.format === "public") {
+        return {
+          cause,
+          message: "The key is locked: no agent holds its private half.",
+          fix: "Start or unlock the agent that does.",
+        };
+      }
+      if (key?.encrypted) {
+        return {
+          cause,
+          message: "The key is locked: it has a passphrase and is not in the agent.",
+          fix: `Run: ssh-add ${shellQuote(key.path)}`,
+        };
+      }
+      return {
+        cause: "key-unusable",
+        message: `ssh could not sign with the key: ${answer.message}`,
+        fix: `See: gt ssh show ${name}`,
+      };
+    case "host-key-unknown":
+      return {
+        cause,
+        message: `The host key of ${hostname} is unknown: ${answer.hostKey}.`,
+        fix: `Compare it with the one that its operator publishes, and accept it: ssh -T ${name}`,
+      };
+    case "host-key-changed": {
+      const entry = argumentOf(alias, "hostkeyalias") ?? (port === 22 ? hostname : `[${hostname}]:${port}`);
+      return {
+        cause,
+        message: `The host key of ${hostname} has changed, to ${answer.hostKey}. Someone may be intercepting the connection.`,
+        fix: `Only if its operator confirms the new key: ssh-keygen -R ${shellQuote(entry)}`,
+      };
+    }
+    case "unreachable":
+      return {
+        cause,
+        message: `${hostname} port ${port} is unreachable: ${answer.message}`,
+        fix: "Check the host name, the port and your network.",
+      };
+  }
+}

@@ -1,0 +1,10 @@
+export { type GitUrl, parseGitUrl } from "./git/url.js";
+export { type AddedIdentity, type AddOptions, addIdentity } from "./identity/add.js";
+export { type IdentitySummary, listIdentities } from "./identity/list.js";
+export { type RemovedIdentity, type RemoveOptions, removeIdentity } from "./identity/remove.js";
+export { type SelectedIdentity, type SelectOptions, selectIdentity } from "./identity/select.js";
+export { type IdentityDetails, showIdentity } from "./identity/show.js";
+export { type ConnectionTest, testIdentity } from "./identity/test.js";
+export type { Changed, ChangeReport } from "./system/change/transact.js";
+export { type Context, createContext, type Notice } from "./system/context.js";
+export { GtError } from "./system/errors.js";

@@ -1,0 +1,55 @@
+import type { Context } from "../system/context.js";
+import { GtError } from "../system/errors.js";
+import { run } from "../system/runner.js";
+import { answering } from "./passphrase.js";
+import { keyFromLine, keyLine, type PublicKey } from "./public-key.js";
+
+const ANSWER_TIME_LIMIT_MS = 5000;
+
+/** The keys in the agent at `socket`. `undefined` where none answers. */
+export async function agentKeys(context: Context, socket: string | undefined): Promise<PublicKey[] | undefined> {
+  if (!socket) return undefined;
+  try {
+    const options = { env: { SSH_AUTH_SOCK: socket }, expect: [0, 1], timeLimitMs: ANSWER_TIME_LIMIT_MS };
+    const { stdout } = await run(context, "ssh-add", ["-L"], options);
+    return stdout.split("\n").flatMap((line) => keyFromLine(line) ?? []);
+  } catch (error) {
+    if (error instanceof GtError) return undefined;
+    throw error;
+  }
+}
+
+export function holdsKey(keys: PublicKey[] | undefined, key: PublicKey | undefined): boolean {
+  return keys?.some(({ blob }) => blob === key?.blob) ?? false;
+}
+
+export interface LoadOptions {
+  passphrase?: string | undefined;
+  /** An OpenSSH time, such as `8h`. */
+  ttl?: string | undefined;
+  confirm?: boolean | undefined;
+}
+
+export async function loadKey(
+  context: Context,
+  socket: string,
+  file: string,
+  options: LoadOptions = {},
+): Promise<void> {
+  const args = ["-q", ...(options.ttl ? ["-t", options.ttl] : []), ...(options.confirm ? ["-c"] : []), "--", file];
+  const prompts = answering(options.passphrase ?? "");
+  const { status, stderr } = await run(context, "ssh-add", args, {
+    ...prompts,
+    env: { ...prompts.env, SSH_AUTH_SOCK: socket },
+    expect: "any",
+  });
+  if (status === 0) return;
+  const cause = stderr.replace(/(Enter|Bad) passphrase.*?: *\n?/g, "").trim();
+  if (!cause) throw new GtError("wrong-passphrase", `The passphrase does not open ${file}.`);
+  throw new GtError("tool-failed", `ssh-add failed: ${cause}`);
+}
+
+/** Names the key by its public half, so that its files need not exist any more. */
+export async function unloadKey(context: Context, socket: string, key: PublicKey): Promise<void> {
+  await run(context, "ssh-add", ["-q", "-d", "-"], { input: `${keyLine(key)}\n`, env: { SSH_AUTH_SOCK: socket } });
+}

@@ -1,0 +1,69 @@
+import { GtError } from "../system/errors.js";
+import { disk, type FileView } from "../system/files.js";
+import { decodeSaved } from "../system/text.js";
+import { keyFromBlob, keyFromLine, type PublicKey } from "./public-key.js";
+import { WireReader } from "./wire.js";
+
+export const KEY_SIZE_LIMIT = 64 * 1024;
+const OPENSSH_MAGIC = "openssh-key-v1\0";
+
+/** What can be learned of a key file without its passphrase. */
+export interface KeyContents {
+  format: "openssh" | "pem" | "public" | "putty" | "unknown";
+  encrypted: boolean;
+  /** Hidden in a PEM file. */
+  publicKey?: PublicKey | undefined;
+}
+
+export function inspectKey(text: string): KeyContents {
+  if (text.includes("PuTTY-User-Key-File")) return { format: "putty", encrypted: false };
+  const [, label, body = ""] = /-----BEGIN ([A-Z ]*)PRIVATE KEY-----(.*?)-----END /s.exec(text) ?? [];
+  if (label === undefined) {
+    const publicKey = keyFromLine(text.split("\n").find((line) => /^\s*[^\s#]/.test(line)) ?? "");
+    return { format: publicKey ? "public" : "unknown", encrypted: false, publicKey };
+  }
+  if (label !== "OPENSSH ") return { format: "pem", encrypted: label === "ENCRYPTED " || body.includes(",ENCRYPTED") };
+
+  const bytes = Buffer.from(body, "base64");
+  const reader = new WireReader(bytes.subarray(OPENSSH_MAGIC.length));
+  const [cipher] = [reader.text(), reader.text(), reader.bytes(), reader.number()];
+  const publicKey =
+    bytes.toString("latin1", 0, OPENSSH_MAGIC.length) === OPENSSH_MAGIC ? keyFromBlob(reader.bytes()) : undefined;
+  return { format: publicKey ? "openssh" : "unknown", encrypted: cipher !== "none", publicKey };
+}
+
+/** A key as ssh finds it from an IdentityFile line. */
+export interface KeyFile extends KeyContents {
+  path: string;
+  /** Whether the `.pub` beside a private key belongs to another key. ssh would offer that one. */
+  hasStalePublicFile: boolean;
+}
+
+/** `undefined` where neither the file nor its `.pub` exists. */
+export function readKeyFile(path: string, files: FileView = disk): KeyFile | undefined {
+  const [own, beside] = [path, `${path}.pub`].map((file) => {
+    const bytes = files.read(file, KEY_SIZE_LIMIT);
+    return bytes && inspectKey(decodeSaved(bytes));
+  });
+  const contents = own ?? beside;
+  if (!contents) return undefined;
+  const [inside, outside] = [contents.publicKey, beside?.publicKey];
+  const hasStalePublicFile = inside !== undefined && outside !== undefined && inside.blob !== outside.blob;
+  // The .pub is preferred for its comment, which a private key keeps encrypted.
+  const publicKey = hasStalePublicFile || contents.format === "unknown" ? inside : (outside ?? inside);
+  return { ...contents, path, publicKey, hasStalePublicFile };
+}
+
+/** For surveys of many keys, where one that is unreadable must not hide the rest. */
+export function tryReadKeyFile(path: string | undefined, files: FileView = disk): KeyFile | undefined {
+  try {
+    return path === undefined ? undefined : readKeyFile(path, files);
+  } catch (error) {
+    if (error instanceof GtError) return undefined;
+    throw error;
+  }
+}
+
+export function isPrivateKey({ format }: KeyContents): boolean {
+  return format === "openssh" || format === "pem";
+}

@@ -1,0 +1,38 @@
+import { rmSync } from "node:fs";
+import { join } from "node:path";
+import type { Context } from "../context.js";
+import { GtError } from "../errors.js";
+import { listFolder } from "../files.js";
+import { backupsDir } from "../paths.js";
+import { COMPLETE, type Manifest, readManifest } from "./manifest.js";
+
+export const KEPT_BACKUPS = 50;
+
+/** Oldest first. Ids count up, so their order holds even when the clock goes back. */
+export function backupIds(context: Context): string[] {
+  return listFolder(backupsDir(context))
+    .filter((name) => /^\d+$/.test(name))
+    .sort((a, b) => Number(a) - Number(b));
+}
+
+export function nextBackupId(context: Context): string {
+  return String(Number(backupIds(context).at(-1) ?? 0) + 1);
+}
+
+export function holdsKey(manifest: Manifest): boolean {
+  return manifest.files.some((file) => file.secret && file.before !== null && !file.purge);
+}
+
+/** Keeps the newest backups, and every one that may hold the last copy of a key. */
+export function pruneBackups(context: Context): void {
+  for (const id of backupIds(context).slice(0, -KEPT_BACKUPS)) {
+    const folder = join(backupsDir(context), id);
+    try {
+      const manifest = readManifest(folder, COMPLETE);
+      if (manifest && !holdsKey(manifest)) rmSync(folder, { recursive: true });
+    } catch (error) {
+      // What cannot be read cannot be judged, so it stays.
+      if (!(error instanceof GtError)) throw error;
+    }
+  }
+}

@@ -1,0 +1,104 @@
+import { statSync } from "node:fs";
+import { join } from "node:path";
+import { withCleanup } from "../cleanup.js";
+import { type Context, warn } from "../context.js";
+import { messageOf } from "../errors.js";
+import { backupsDir, stateDir } from "../paths.js";
+import { decodeText } from "../text.js";
+import { Change, type FileEdit } from "./change.js";
+import { begin, commit, putInPlace, settle } from "./journal.js";
+import { withLock } from "./lock.js";
+
+export interface ChangeOptions {
+  /** Work out the change and report it, but touch nothing. */
+  dryRun?: boolean | undefined;
+}
+
+export interface FileReport {
+  path: string;
+  action: "create" | "edit" | "remove";
+  /** The contents, left out for key material. */
+  text?: { before: string; after: string };
+}
+
+export interface ChangeReport {
+  applied: boolean;
+  files: FileReport[];
+  /** Steps beyond files, such as loading a key into the agent. */
+  effects: string[];
+  /** The folder that holds the old contents. */
+  backup?: string | undefined;
+}
+
+export type Changed<T = unknown> = T & { change: ChangeReport };
+
+/**
+ * The one way in which gt writes. `plan` builds a change under the lock, so that what it reads is still true
+ * when the change is applied: wholly, or not at all.
+ */
+export async function transact<T extends object>(
+  context: Context,
+  title: string,
+  { dryRun = false }: ChangeOptions,
+  plan: (change: Change) => Promise<T>,
+): Promise<Changed<T>> {
+  const change = new Change();
+  let backup: string | undefined;
+  const result = dryRun
+    ? await plan(change)
+    : await withSettledLock(context, async () => {
+        const planned = await plan(change);
+        backup = await apply(context, title, change);
+        return planned;
+      });
+  for (const notice of change.notices) context.notify(notice);
+  for (const effect of dryRun ? [] : change.effects) {
+    await effect.run().catch((error: unknown) => warn(context, `Could not ${effect.description}: ${messageOf(error)}`));
+  }
+  const effects = change.effects.map((effect) => effect.description);
+  return { ...result, change: { applied: !dryRun, files: change.edits.map(toReport), effects, backup } };
+}
+
+/** Finishes or undoes a change that was cut short. */
+export function recover(context: Context): Promise<void> {
+  return withSettledLock(context, async () => {});
+}
+
+function withSettledLock<T>(context: Context, action: () => Promise<T>): Promise<T> {
+  return withLock(join(stateDir(context), "lock"), () => {
+    const undone = settle(context);
+    if (undone) warn(context, `"${undone.title}" was interrupted, and has been undone.`);
+    return action();
+  });
+}
+
+async function apply(context: Context, title: string, change: Change): Promise<string | undefined> {
+  const { edits } = change;
+  if (edits.length === 0) return undefined;
+  for (const { path, after } of edits) {
+    if (after && (statSync(path, { throwIfNoEntry: false })?.nlink ?? 1) > 1) {
+      change.warn(`${path} had other hard links, which keep its old contents. A symbolic link would follow.`);
+    }
+  }
+  const close = (): void => {
+    try {
+      settle(context);
+    } catch (error) {
+      warn(context, `${messageOf(error)} The next gt command will tidy up.`);
+    }
+  };
+  return withCleanup(close, async () => {
+    const manifest = begin(context, title, edits);
+    putInPlace(manifest, edits);
+    for (const check of change.checks) await check();
+    commit(context);
+    return join(backupsDir(context), manifest.id);
+  });
+}
+
+function toReport({ path, before, after, secret }: FileEdit): FileReport {
+  const action = before && after ? "edit" : after ? "create" : "remove";
+  if (secret) return { path, action };
+  const textOf = (bytes: Buffer | undefined): string => (bytes ? decodeText(bytes) : "");
+  return { path, action, text: { before: textOf(before), after: textOf(after) } };
+}

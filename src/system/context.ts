@@ -1,0 +1,55 @@
+import { homedir, userInfo } from "node:os";
+import { resolve } from "node:path";
+
+export type Environment = Record<string, string | undefined>;
+
+export interface Notice {
+  level: "info" | "warning";
+  message: string;
+}
+
+/** Everything that gt knows of the world outside its arguments. */
+export interface Context {
+  env: Environment;
+  cwd: string;
+  /** `$HOME`: where gt and git keep their files. */
+  home: string;
+  /** The password database's entry. ssh takes its home from here, not from `$HOME`. */
+  account: { name: string; home: string };
+  platform: NodeJS.Platform;
+  now(): Date;
+  notify(notice: Notice): void;
+}
+
+/** A context for this process. Notices are dropped unless `notify` is given. */
+export function createContext(overrides: Partial<Context> = {}): Context {
+  const env = overrides.env ?? process.env;
+  const home = resolve(overrides.home ?? (env.HOME || homedir()));
+  return {
+    env,
+    cwd: overrides.cwd ?? process.cwd(),
+    home,
+    account: overrides.account ?? currentAccount(env),
+    platform: overrides.platform ?? process.platform,
+    now: overrides.now ?? (() => new Date()),
+    notify: overrides.notify ?? (() => {}),
+  };
+}
+
+function currentAccount(env: Environment): Context["account"] {
+  try {
+    const { username, homedir: home } = userInfo();
+    return { name: username, home };
+  } catch {
+    // Containers often run under a user id that has no entry.
+    return { name: env.USER ?? "", home: "" };
+  }
+}
+
+export function warn(context: Context, message: string): void {
+  context.notify({ level: "warning", message });
+}
+
+export function inform(context: Context, message: string): void {
+  context.notify({ level: "info", message });
+}

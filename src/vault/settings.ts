@@ -1,0 +1,86 @@
+import { join } from "node:path";
+import type { Change } from "../system/change/change.js";
+import type { Context } from "../system/context.js";
+import { GtError } from "../system/errors.js";
+import { disk, type FileView } from "../system/files.js";
+import { Lines } from "../system/lines.js";
+import { configDir } from "../system/paths.js";
+import { decodeText, markedEncoding, requireOneLine } from "../system/text.js";
+
+/** The `[vault]` section, in the format of the Bash gittool. */
+export interface VaultSettings {
+  file: string;
+  values: Map<string, string>;
+}
+
+/** The Bash gittool's releases differ in which of these holds the section. */
+export function settingsFiles(context: Context): [vault: string, config: string] {
+  return [join(configDir(context), "vault"), join(configDir(context), "config")];
+}
+
+interface Entry {
+  section: string;
+  key: string;
+  value: string;
+  index: number;
+}
+
+/** A section's header is an entry with no key. */
+function entriesOf(lines: Lines): Entry[] {
+  let section = "";
+  return lines.texts.flatMap((text, index) => {
+    const header = /^\[(.*)\]$/.exec(text.trim())?.[1];
+    section = header?.trim() ?? section;
+    const [, key = "", value = ""] = /^(\w+)\s*=\s*(.*)$/.exec(text.trim()) ?? [];
+    return header !== undefined || key ? { section, key, value, index } : [];
+  });
+}
+
+function readEntries(file: string, files: FileView): Entry[] {
+  const bytes = files.read(file) ?? Buffer.alloc(0);
+  if (markedEncoding(bytes)?.startsWith("utf-16")) {
+    throw new GtError("damaged-file", `${file} is saved as UTF-16.`, "Save it as UTF-8.");
+  }
+  return entriesOf(new Lines(decodeText(bytes)));
+}
+
+export function readVaultSettings(context: Context, files: FileView = disk): VaultSettings | undefined {
+  const found = settingsFiles(context).flatMap((file) => {
+    const entries = readEntries(file, files).filter(({ section }) => section === "vault");
+    return entries.length > 0 ? { file, values: new Map(entries.map(({ key, value }) => [key, value])) } : [];
+  });
+  return found.find(({ values }) => values.get("path")) ?? found[0];
+}
+
+/** Sets or, for `undefined`, removes keys of the section, and leaves the rest of its file alone. */
+export function editVaultSettings(context: Context, change: Change, values: Record<string, string | undefined>): void {
+  change.editLines(readVaultSettings(context, change)?.file ?? settingsFiles(context)[0], (lines) => {
+    const section = (): Entry[] => entriesOf(lines).filter((entry) => entry.section === "vault");
+    if (section().length === 0) lines.insert(lines.length, ["[vault]"]);
+    for (const [key, value] of Object.entries(values)) {
+      const existing = section().findLast((entry) => entry.key === key);
+      const line = requireOneLine(`The vault's ${key}`, `${key}=${value}`);
+      if (value === undefined) {
+        if (existing) lines.remove(existing.index);
+      } else if (existing) lines.replace(existing.index, line);
+      else lines.insert((section().at(-1)?.index ?? 0) + 1, [line]);
+    }
+  });
+}
+
+/** The aliases whose keys have the master password as their passphrase. */
+export function linkedAliases(settings: VaultSettings | undefined): string[] {
+  return (
+    settings?.values
+      .get("ssh_hosts")
+      ?.split(/[\s,]+/)
+      .filter(Boolean) ?? []
+  );
+}
+
+export function setVaultLink(context: Context, change: Change, alias: string, isLinked: boolean): void {
+  const linked = linkedAliases(readVaultSettings(context, change));
+  if (linked.includes(alias) === isLinked) return;
+  const aliases = isLinked ? [...linked, alias] : linked.filter((other) => other !== alias);
+  editVaultSettings(context, change, { ssh_hosts: aliases.join(",") });
+}

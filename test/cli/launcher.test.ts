@@ -1,0 +1,101 @@
+import { symlinkSync } from "node:fs";
+import { join } from "node:path";
+import { describe, expect, test } from "vitest";
+import { eventually, newHome } from "../support/fixtures.js";
+import { PROJECT } from "../support/tools.js";
+
+const SHORTCUTS = {
+  "-c": "checkout",
+  "-b": "branch",
+  "-s": "status",
+  "-d": "diff",
+  "-a": "add",
+  "-p": "pull",
+  "-pp": "push",
+  "-P": "push",
+  "-f": "fetch",
+  "-m": "merge",
+  "-cm": "commit -m",
+  "-cam": "commit -am",
+  "git clone": "clone",
+  "git -v": "-v",
+  log: "log",
+  constructor: "constructor",
+};
+
+describe.each(["gt", "gittool"])("%s", (program) => {
+  test("hands arguments to git as they are", async () => {
+    const home = newHome();
+    home.program("git", 'printf "<%s>" "$@"');
+    for (const [typed, expected] of Object.entries(SHORTCUTS)) {
+      const words = [...expected.split(" "), "two words", "", "*"];
+      const printed = await home.must(program, [...typed.split(" "), "two words", "", "*"]);
+      expect(printed).toBe(words.map((word) => `<${word}>`).join(""));
+    }
+  });
+
+  test("keeps git's input and exit status", async () => {
+    const home = newHome();
+    const input = { input: "hello\n" };
+    expect(await home.must(program, ["hash-object", "--stdin"], input)).toBe(
+      await home.git(["hash-object", "--stdin"], input),
+    );
+    expect((await home.run(program, ["-s"])).status).toBe(128);
+  });
+
+  test("passes a signal to git, and ends by it", async () => {
+    const home = newHome();
+    home.program("git", "echo started; exec sleep 60");
+    const { child, output, done } = home.start(program, ["log"]);
+    await eventually(() => output.stdout);
+    child.kill("SIGTERM");
+    expect((await done).signal).toBe("SIGTERM");
+  });
+
+  test("shows its version and its help", async () => {
+    const home = newHome();
+    for (const flag of ["-v", "-version", "--version"])
+      expect(await home.must(program, [flag])).toMatch(/^gt \d+\.\d+\.\d+$/);
+    for (const args of [[], ["help"], ["-h"], ["--help"]])
+      expect(await home.must(program, args)).toContain("-cam commit -am");
+    for (const args of [["ssh"], ["ssh", "help"], ["help", "ssh"]])
+      expect(await home.must(program, args)).toContain("sign-status");
+    expect(await home.must(program, ["ssh", "help", "add"])).toContain("--passphrase-stdin");
+  });
+});
+
+test("gt starts no Node for git's commands", async () => {
+  const home = newHome();
+  const repository = await home.repository("app");
+  home.program("node", "echo Node started; exit 9");
+  expect(await home.must("gt", ["-s"], repository)).toContain("On branch main");
+  expect((await home.gt(["ssh", "list"])).status).toBe(9);
+});
+
+test("gt finds its program through a chain of links", async () => {
+  const home = newHome();
+  symlinkSync(join(PROJECT, "bin/gt"), home.at("first"));
+  symlinkSync("first", home.at("second link"));
+  expect(await home.must(home.at("second link"), ["-v"])).toMatch(/^gt /);
+});
+
+test("a usage error exits 1 and points to the help", async () => {
+  const home = newHome();
+  expect(await home.gt(["ssh", "lst"])).toMatchObject({
+    status: 1,
+    stdout: "",
+    stderr: expect.stringMatching(/Did you mean list.*\nSee: gt ssh --help/),
+  });
+  expect((await home.gt(["ssh", "show"])).stderr).toBe(
+    "error: Missing required argument 'ALIAS'.\nSee: gt ssh show --help\n",
+  );
+});
+
+test("a git or OpenSSH that is too old is named", async () => {
+  const add = ["ssh", "add", "--alias", "work", "--email", "work@example.com"];
+  const [oldGit, oldSsh] = [newHome(), newHome()];
+  oldGit.program("git", "echo git version 2.9.5");
+  oldSsh.program("ssh", "echo OpenSSH_8.2p1 >&2");
+  expect((await oldGit.gt(add)).stderr).toContain("git 2.9.5 is too old: gt needs 2.36");
+  expect((await oldSsh.gt(add)).stderr).toContain("OpenSSH 8.2 is too old: gt needs 8.9");
+});

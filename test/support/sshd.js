@@ -1,0 +1,52 @@
+import { existsSync, mkdirSync } from "node:fs";
+import { createServer } from "node:net";
+import { join } from "node:path";
+import { eventually, passwordDatabase } from "./home.js";
+import { findTool, UNPACKED } from "./tools.js";
+
+export function freePort() {
+  return new Promise((resolve) => {
+    const server = createServer().listen(0, "127.0.0.1", () => {
+      const { port } = server.address();
+      server.close(() => resolve(port));
+    });
+  });
+}
+
+/** A real sshd on loopback, with one account, `git`, whose home is `folder`. */
+export async function startSshd(home, folder, settings = []) {
+  const hostKey = await home.keygen(join(folder, "host_key"));
+  // Run as root, sshd wants its empty folder and its unprivileged account.
+  if (process.getuid() === 0) mkdirSync("/run/sshd", { recursive: true });
+  const env = passwordDatabase(folder, [
+    { name: "git", home: folder },
+    { name: "sshd", home: "/run/sshd", id: 65534 },
+  ]);
+  // Since OpenSSH 9.8 it is several programs, which an unpacked copy must be led to.
+  const helpers = Object.entries({ SshdSessionPath: "sshd-session", SshdAuthPath: "sshd-auth" })
+    .map(([keyword, name]) => [keyword, join(UNPACKED, "usr/lib/openssh", name)])
+    .filter(([, path]) => existsSync(path));
+
+  for (;;) {
+    const port = await freePort();
+    const lines = [
+      ...settings,
+      `ListenAddress 127.0.0.1:${port}`,
+      `HostKey "${folder}/host_key"`,
+      ...["PidFile none", "UsePAM no", "StrictModes no", "AuthenticationMethods publickey", "MaxStartups 200"],
+      ...["AcceptEnv GIT_PROTOCOL", "KexAlgorithms curve25519-sha256"],
+      ...helpers.map(([keyword, path]) => `${keyword} "${path}"`),
+      ...(helpers.length > 0 ? ["PerSourcePenalties no"] : []),
+    ];
+    const config = home.write(join(folder, "sshd_config"), `${lines.join("\n")}\n`);
+    const { child, output } = home.start(findTool("sshd"), ["-D", "-e", "-f", config], { env });
+    await eventually(() => output.stderr.includes("Server listening") || child.exitCode !== null);
+    if (child.exitCode === null) {
+      home.onDispose(() => child.kill());
+      const knownHost = `[127.0.0.1]:${port} ${hostKey}\n`;
+      return { port, knownHost, output };
+    }
+    // Someone else took the port between the system's offer and sshd's start.
+    if (!output.stderr.includes("Address already in use")) throw new Error(`sshd did not start:\n${output.stderr}`);
+  }
+}

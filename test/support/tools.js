@@ -1,0 +1,74 @@
+// Finds the outside programs that tests and benchmarks need. On Debian and Ubuntu, missing ones are unpacked into
+// node_modules/.cache: that needs no root, changes nothing on the system, and starts no service.
+import { execFileSync } from "node:child_process";
+import { existsSync, mkdirSync, readdirSync, rmSync } from "node:fs";
+import { delimiter, join } from "node:path";
+import { fileURLToPath } from "node:url";
+
+export const PROJECT = fileURLToPath(new URL("../..", import.meta.url));
+const CACHE = join(PROJECT, "node_modules/.cache/gittool-tools");
+export const UNPACKED = join(CACHE, "root");
+
+const PACKAGES = { sshd: "openssh-server", "libnss_wrapper.so": "libnss-wrapper", gpg: "gnupg" };
+
+function libraryFolders(root) {
+  return ["usr/lib", "usr/lib64", "lib"]
+    .map((folder) => join(root, folder))
+    .filter(existsSync)
+    .flatMap((folder) => [
+      folder,
+      ...readdirSync(folder)
+        .filter((name) => name.includes("-linux-"))
+        .map((name) => join(folder, name)),
+    ]);
+}
+
+const unpackedPrograms = () => ["usr/bin", "usr/sbin", "bin"].map((folder) => join(UNPACKED, folder));
+
+/** The variables under which the unpacked programs run. */
+export function toolEnvironment() {
+  return {
+    PATH: [process.env.PATH, "/usr/sbin", ...unpackedPrograms()].join(delimiter),
+    LD_LIBRARY_PATH: libraryFolders(UNPACKED).join(delimiter),
+  };
+}
+
+export function findTool(name) {
+  const folders = name.endsWith(".so")
+    ? ["/", UNPACKED].flatMap(libraryFolders)
+    : toolEnvironment().PATH.split(delimiter);
+  return folders.map((folder) => join(folder, name)).find(existsSync);
+}
+
+export function installTools(names) {
+  const missing = names.filter((name) => !findTool(name));
+  if (missing.length === 0) return;
+  if (!findTool("apt-get")) throw new Error(`Install these first: ${missing.join(", ")}`);
+  console.error(`Unpacking ${missing.join(", ")} into node_modules/.cache`);
+
+  const downloads = join(CACHE, "downloads");
+  rmSync(downloads, { recursive: true, force: true });
+  for (const folder of [join(CACHE, "lists/partial"), downloads, UNPACKED]) mkdirSync(folder, { recursive: true });
+  const settings = [
+    `Dir::State::lists=${CACHE}/lists`,
+    `Dir::Cache=${CACHE}`,
+    "Debug::NoLocking=1",
+    "APT::Sandbox::User=root",
+  ];
+  const apt = (...args) =>
+    execFileSync("apt-get", [...settings.flatMap((setting) => ["-o", setting]), "-q", ...args], {
+      cwd: downloads,
+      encoding: "utf8",
+      env: { ...process.env, LC_ALL: "C" },
+    });
+  apt("update");
+  const plan = apt(
+    "install",
+    "--simulate",
+    "--no-install-recommends",
+    ...missing.map((name) => PACKAGES[name] ?? name),
+  );
+  // An upgrade has its old version in brackets after the name, and the installed one will do.
+  apt("download", ...Array.from(plan.matchAll(/^Inst (\S+) \(/gm), (match) => match[1]));
+  for (const file of readdirSync(downloads)) execFileSync("dpkg-deb", ["--extract", join(downloads, file), UNPACKED]);
+}

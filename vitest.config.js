@@ -1,0 +1,12 @@
+import { defineConfig } from "vitest/config";
+
+export default defineConfig({
+  test: {
+    include: ["test/**/*.test.ts"],
+    globalSetup: "test/support/global-setup.js",
+    // The tests mostly wait for other programs.
+    maxWorkers: "150%",
+    testTimeout: 180_000,
+    hookTimeout: 180_000,
+  },
+});
