@@ -1,5 +1,6 @@
 import { execFileSync } from "node:child_process";
 import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { build, transform } from "esbuild";
 import { updateLauncher } from "./launcher.js";
@@ -17,28 +18,52 @@ const withoutCommanderSubprocesses = {
   },
 };
 
-// A command should load only its own code, and as CommonJS, which Node starts faster. esbuild splits only ES
-// modules, so the chunks are converted afterwards.
-const { outputFiles, metafile } = await build({
+const onlyWhatIsUsed = {
+  name: "only-what-is-used",
+  setup(bundler) {
+    bundler.onResolve({ filter: /^\.\/recover\.js$/ }, () => ({ path: "./recover.cjs", external: true }));
+    bundler.onResolve({ filter: /^commander$/ }, () => ({
+      path: resolve("node_modules/commander/esm.mjs"),
+      sideEffects: false,
+    }));
+  },
+};
+
+const BUNDLE = {
   ...TARGET,
-  entryPoints: { main: "src/cli/main.ts", index: "src/index.ts" },
   bundle: true,
-  splitting: true,
-  format: "esm",
   mainFields: ["module", "main"],
   outdir: "dist",
   outExtension: { ".js": ".cjs" },
+};
+const AS_COMMONJS = { format: "cjs", supported: { "dynamic-import": false } };
+
+rmSync("dist", { recursive: true, force: true });
+mkdirSync("dist");
+
+// A command should load only its own code, and as CommonJS, which Node starts faster. esbuild splits only ES
+// modules, so the chunks are converted afterwards.
+const { outputFiles, metafile } = await build({
+  ...BUNDLE,
+  entryPoints: { main: "src/cli/main.ts", recover: "src/cli/recover.ts", index: "src/index.ts" },
+  splitting: true,
+  format: "esm",
   plugins: [withoutCommanderSubprocesses],
   metafile: true,
   write: false,
 });
+for (const { path, text } of outputFiles)
+  writeFileSync(path, (await transform(text, { ...TARGET, ...AS_COMMONJS })).code);
 
-rmSync("dist", { recursive: true, force: true });
-mkdirSync("dist");
-for (const { path, text } of outputFiles) {
-  const { code } = await transform(text, { ...TARGET, format: "cjs", supported: { "dynamic-import": false } });
-  writeFileSync(path, code);
-}
+// Each file of src/cli/direct is one bundle with nothing that its command does not use. See bin/gittool.
+await build({
+  ...BUNDLE,
+  ...AS_COMMONJS,
+  entryPoints: ["src/cli/direct/*.ts"],
+  minifyWhitespace: true,
+  minifySyntax: true,
+  plugins: [withoutCommanderSubprocesses, onlyWhatIsUsed],
+});
 
 const bundled = Object.keys(metafile.inputs).flatMap(
   (path) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(path)?.[0] ?? [],

@@ -1,5 +1,6 @@
 import { type Alias, allAliases, readSshConfig } from "../openssh/config/aliases.js";
 import { tryReadKeyFile } from "../openssh/key-file.js";
+import type { PublicKey } from "../openssh/public-key.js";
 import { type Context, warn } from "../system/context.js";
 
 export interface IdentitySummary {
@@ -22,10 +23,11 @@ export async function listIdentities(context: Context): Promise<IdentitySummary[
     const names = unsure.map(({ host }) => host).join(", ");
     warn(context, `A Match line that only ssh can judge may change ${names}. \`gt ssh show ALIAS\` asks ssh.`);
   }
-  return aliases.map(summarize);
+  const keyFiles = new Set(aliases.map(({ keyFile }) => keyFile));
+  const keys = new Map([...keyFiles].map((keyFile) => [keyFile, tryReadKeyFile(keyFile)?.publicKey]));
+  return aliases.map((alias) => summarize(alias, keys.get(alias.keyFile)));
 }
 
-export function summarize({ host, hostname, user, port, keyFile }: Alias): IdentitySummary {
-  const fingerprint = tryReadKeyFile(keyFile)?.publicKey?.fingerprint ?? null;
-  return { alias: host, hostname, user, port, identityFile: keyFile ?? null, fingerprint };
+export function summarize({ host, hostname, user, port, keyFile }: Alias, key: PublicKey | undefined): IdentitySummary {
+  return { alias: host, hostname, user, port, identityFile: keyFile ?? null, fingerprint: key?.fingerprint ?? null };
 }

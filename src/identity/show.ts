@@ -64,7 +64,7 @@ export async function showIdentity(context: Context, name: string): Promise<Iden
   const header = config.named.get(name)?.[0]?.header;
   const createdAt = keyFile && keyDate(keyFile, record);
   return {
-    ...summarize(alias),
+    ...summarize(alias, key),
     definedIn: header ? { file: header.file, line: header.line } : null,
     options: alias.settings
       .filter(

@@ -11,7 +11,7 @@ export function define(session: Session): Command {
     .action((flags: JsonFlag) => list(session, flags));
 }
 
-async function list({ context, terminal }: Session, flags: JsonFlag): Promise<void> {
+export async function list({ context, terminal }: Session, flags: JsonFlag): Promise<void> {
   // Names alone need no key read, and scripts ask for them often.
   if (!flags.json && !terminal.isScreen) {
     const names = aliasNames(await readSshConfig(context));

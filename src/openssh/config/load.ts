@@ -9,7 +9,7 @@ import { escapeGlob, expandGlob } from "./glob.js";
 import { mainConfigPath, SYSTEM_CONFIG, sshSharesHome } from "./location.js";
 import { type Criterion, parseCriteria } from "./match.js";
 import { hasWildcard } from "./patterns.js";
-import { parseLine } from "./syntax.js";
+import { type Directive, parseLine } from "./syntax.js";
 
 const INCLUDE_DEPTH_LIMIT = 16;
 
@@ -59,6 +59,8 @@ export function rejection(where: string, cause: string, hint = "Mend that line, 
 
 export function loadSshConfig(context: Context, files: FileView = disk): SshConfig {
   const config: SshConfig = { blocks: [], files: [], named: new Map(), general: [], hasMatchFinal: false };
+  // Most lines of a long file are repeats.
+  const parsed = new Map<string, Directive>();
 
   function readInto(file: string, includedBy: Setting | undefined, isSystem: boolean, depth: number): void {
     const bytes = files.read(file);
@@ -77,8 +79,10 @@ export function loadSshConfig(context: Context, files: FileView = disk): SshConf
     let line = 0;
     for (const text of decodeText(bytes).split("\n")) {
       line += 1;
-      const directive = text === "" ? undefined : parseLine(text);
+      if (text === "") continue;
+      const directive = parsed.get(text) ?? parseLine(text);
       if (!directive) continue;
+      parsed.set(text, directive);
       const { keyword, rest, args } = directive;
       if (!args) throw rejection(place({ file, line }), "a quote is not closed");
       if (rest === "") throw rejection(place({ file, line }), `"${keyword}" has no value`);

@@ -50,16 +50,15 @@ function isSurelyValid({ keyword, args, block }: Setting): boolean {
  */
 export async function validateSshConfig(context: Context, config: SshConfig): Promise<void> {
   const doubtful: Setting[] = [];
-  let hasDoubt = false;
-  for (const { header, settings, isSystem } of config.blocks) {
-    if (isSystem) continue;
-    for (const setting of header ? [header, ...settings] : settings) {
-      const isValid = isSurelyValid(setting);
-      if (!isValid || setting.keyword === "ignoreunknown") doubtful.push(setting);
-      hasDoubt ||= !isValid;
-    }
-  }
-  if (!hasDoubt) return;
+  const examine = (setting: Setting): void => {
+    if (setting.keyword === "ignoreunknown" || !isSurelyValid(setting)) doubtful.push(setting);
+  };
+  config.blocks.forEach(({ header, settings, isSystem }) => {
+    if (isSystem) return;
+    if (header) examine(header);
+    settings.forEach(examine);
+  });
+  if (doubtful.every(isSurelyValid)) return;
   const { submitLines } = await import("./submit.js");
   await submitLines(context, doubtful);
 }

@@ -1,0 +1,41 @@
+import { existsSync, writeSync } from "node:fs";
+import { isGtError, messageOf } from "../system/errors.js";
+import { journalDir } from "../system/paths.js";
+import { isAtLeast } from "../system/version.js";
+import { Cancelled, openSession, type Session } from "./session.js";
+
+const OLDEST_NODE = "20.12";
+
+type Action = (session: Session, args: string[]) => Promise<void>;
+
+/** Runs the program: the one place where an error becomes a message and an exit code. */
+export function start(action: Action): void {
+  if (!isAtLeast(process.versions.node, OLDEST_NODE)) {
+    writeSync(2, `error: Node ${process.versions.node} is too old: gt needs ${OLDEST_NODE} or later.\n`);
+    process.exitCode = 1;
+    return;
+  }
+  const session = openSession();
+  recoverAndRun(session, action).catch((error: unknown) => report(session, error));
+}
+
+async function recoverAndRun(session: Session, action: Action): Promise<void> {
+  const args = process.argv.slice(2);
+  if (existsSync(journalDir(session.context)) && !args.includes("--dry-run")) {
+    const { recover } = await import("./recover.js");
+    await recover(session.context);
+  }
+  await action(session, args);
+}
+
+function report(session: Session, error: unknown): void {
+  if (error instanceof Cancelled) {
+    process.exitCode = 130;
+    return;
+  }
+  const isDebugging = process.env.GITTOOL_DEBUG === "1";
+  const fallback = isDebugging ? undefined : "Run it again with GITTOOL_DEBUG=1 to see where.";
+  session.terminal.error(messageOf(error), isGtError(error) ? error.hint : fallback);
+  if (isDebugging) console.error(error);
+  process.exitCode = 1;
+}
