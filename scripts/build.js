@@ -32,6 +32,7 @@ const onlyWhatIsUsed = {
 const BUNDLE = {
   ...TARGET,
   bundle: true,
+  loader: { ".sh": "text" },
   mainFields: ["module", "main"],
   outdir: "dist",
   outExtension: { ".js": ".cjs" },

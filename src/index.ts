@@ -5,6 +5,7 @@ export { type RemovedIdentity, type RemoveOptions, removeIdentity } from "./iden
 export { type SelectedIdentity, type SelectOptions, selectIdentity } from "./identity/select.js";
 export { type IdentityDetails, showIdentity } from "./identity/show.js";
 export { type ConnectionTest, testIdentity } from "./identity/test.js";
+export { type WhoAmI, whoAmI } from "./inspect/whoami.js";
 export type { Changed, ChangeReport } from "./system/change/transact.js";
 export { type Context, createContext, type Notice } from "./system/context.js";
-export { GtError } from "./system/errors.js";
+export { GtError, type Problem } from "./system/errors.js";

@@ -1,5 +1,6 @@
 import type { Command } from "commander";
 import { cloneAs } from "../identity/clone.js";
+import { warnOfOverrides } from "../inspect/whoami.js";
 import { shellQuote, withoutCredentials } from "../system/text.js";
 import { aliasChooser } from "./choose-alias.js";
 import { command, type DryRunFlag, dryRunOption } from "./define.js";
@@ -32,6 +33,7 @@ async function clone(session: Session, args: string[], flags: Flags): Promise<vo
   const { context, terminal } = session;
   const {
     identity,
+    root,
     command: gitArgs,
     exit,
     change,
@@ -44,5 +46,6 @@ async function clone(session: Session, args: string[], flags: Flags): Promise<vo
   if (identity && exit.status === 0 && !args.includes("-q") && !args.includes("--quiet")) {
     terminal.say(`Cloned as "${identity.alias}"${identity.email ? `: ${authorText(identity)}` : ""}.`);
   }
+  if (root) await warnOfOverrides({ ...context, cwd: root });
   exitLike(exit);
 }

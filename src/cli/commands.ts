@@ -28,4 +28,25 @@ export const COMMANDS: Record<string, Verb | Noun> = {
     },
   },
   clone: { load: () => import("./clone.js") },
+  profile: {
+    summary: "Set authors, and rules by which plain git picks an identity",
+    verbs: {
+      set: { load: () => import("./profile/set.js") },
+      bind: { load: () => import("./profile/bind.js") },
+      unbind: { load: () => import("./profile/unbind.js") },
+      default: { load: () => import("./profile/default.js") },
+      list: { load: () => import("./profile/list.js") },
+      import: { load: () => import("./profile/import.js") },
+    },
+  },
+  whoami: { load: () => import("./whoami.js") },
+  guard: {
+    summary: "Hooks that stop commits and pushes under the wrong identity",
+    verbs: {
+      install: { load: () => import("./guard/install.js") },
+      uninstall: { load: () => import("./guard/uninstall.js") },
+    },
+  },
+  audit: { load: () => import("./audit.js") },
+  doctor: { load: () => import("./doctor.js") },
 };

@@ -36,7 +36,7 @@ export async function buildProgram(session: Session, path: string[] = []): Promi
     .enablePositionalOptions()
     .addHelpText("after", shortcutsHelp);
   await addCommands(session, program, COMMANDS, path);
-  configure(program);
+  configure(session, program);
   return program;
 }
 
@@ -63,21 +63,21 @@ function fullName(command: Command): string {
   return command.parent ? `${fullName(command.parent)} ${command.name()}` : command.name();
 }
 
-function configure(command: Command): void {
+function configure(session: Session, command: Command): void {
   command
     .helpOption("-h, --help", "Show help")
     .configureHelp({
       subcommandTerm: (subcommand) => [subcommand.name(), ...subcommand.aliases()].join(", "),
       commandUsage: (subcommand) => `${fullName(subcommand)} ${subcommand.usage()}`,
     })
-    .configureOutput({ outputError: () => {} })
+    .configureOutput({ writeOut: (text) => session.terminal.raw(text), outputError: () => {} })
     .exitOverride((error) => {
       if (error.exitCode === 0) throw error;
       const [, cause = "", more = ""] = /^(?:error: )?(.*?)\.?(\n.*)?$/s.exec(error.message) ?? [];
       const message = `${cause.charAt(0).toUpperCase()}${cause.slice(1)}.${more.replace("\n", " ")}`;
       throw new GtError("usage", message, `See: ${fullName(command)} --help`);
     });
-  command.commands.forEach(configure);
+  for (const subcommand of command.commands) configure(session, subcommand);
 }
 
 function shortcutsHelp(): string {

@@ -6,23 +6,26 @@ export interface KnownForge {
   kind: ForgeKind;
   /** The name in its web addresses. */
   host: string;
-  /** Every name under which it answers SSH. */
+  /** The names in the SSH URLs that it shows. */
   sshHosts: string[];
+  /** Its name for SSH on port 443. */
+  fallbackHost?: string;
   sshUser: string;
   keyType: KeyType;
 }
 
 const USUAL = { sshUser: "git", keyType: "ed25519" } as const;
 const FORGES: KnownForge[] = [
-  { ...USUAL, kind: "github", host: "github.com", sshHosts: ["github.com", "ssh.github.com"] },
-  { ...USUAL, kind: "gitlab", host: "gitlab.com", sshHosts: ["gitlab.com", "altssh.gitlab.com"] },
+  { ...USUAL, kind: "github", host: "github.com", sshHosts: ["github.com"], fallbackHost: "ssh.github.com" },
+  { ...USUAL, kind: "gitlab", host: "gitlab.com", sshHosts: ["gitlab.com"], fallbackHost: "altssh.gitlab.com" },
   { ...USUAL, kind: "gitea", host: "codeberg.org", sshHosts: ["codeberg.org"] },
   { ...USUAL, kind: "gitea", host: "gitea.com", sshHosts: ["gitea.com"] },
   {
     ...USUAL,
     kind: "bitbucket",
     host: "bitbucket.org",
-    sshHosts: ["ssh.bitbucket.org", "bitbucket.org", "altssh.bitbucket.org"],
+    sshHosts: ["ssh.bitbucket.org", "bitbucket.org"],
+    fallbackHost: "altssh.bitbucket.org",
   },
   {
     ...USUAL,
@@ -37,7 +40,7 @@ export function knownForge(hostname: string): KnownForge | undefined {
   const host = hostname.toLowerCase();
   const tenant = /^([a-z0-9-]+)\.ghe\.com$/.exec(host)?.[1];
   if (tenant) return { ...USUAL, kind: "github", host, sshHosts: [host], sshUser: tenant };
-  return FORGES.find((forge) => forge.host === host || forge.sshHosts.includes(host));
+  return FORGES.find((forge) => [forge.host, forge.fallbackHost, ...forge.sshHosts].includes(host));
 }
 
 /** One name for all of a forge's names: `ssh.github.com` is `github.com`. */

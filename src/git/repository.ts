@@ -2,7 +2,7 @@ import { join } from "node:path";
 import type { Context } from "../system/context.js";
 import { GtError } from "../system/errors.js";
 import { type ConfigEntry, configValues, readConfig } from "./config.js";
-import { git } from "./git.js";
+import { git, gitFailure } from "./git.js";
 
 export interface Repository {
   /** The top of the work tree, or the git folder where there is none. */
@@ -21,7 +21,7 @@ export async function findRepository(context: Context): Promise<Repository | und
   const [gitDir, commonDir, top] = stdout.split("\n");
   if (!gitDir || !commonDir) {
     if (/not a git repository/i.test(stderr)) return undefined;
-    throw new GtError("tool-failed", `git failed: ${stderr.trim()}`);
+    throw gitFailure(stderr);
   }
   const root = top || gitDir;
   return { root, gitDir, commonDir, configFile: join(commonDir, "config"), config: await readConfig(context, root) };

@@ -98,3 +98,11 @@ export function rewriteUrl(
     .sort((a, b) => b.value.length - a.value.length || rank(a) - rank(b));
   return { url: rule ? rule.key.slice("url.".length, -kind.length - 1) + url.slice(rule.value.length) : url, rule };
 }
+
+/** The `insteadOf` rules among these entries. */
+export function rewritesOf(config: ConfigEntry[]): { from: string; to: string }[] {
+  return config.flatMap(({ key, value }) => {
+    const to = /^url\.(.*)\.insteadof$/s.exec(key)?.[1];
+    return to === undefined ? [] : { from: value, to };
+  });
+}

@@ -4,10 +4,11 @@ import { loadSshConfig, place, type SshConfig } from "../openssh/config/load.js"
 import { type KeyFile, readKeyFile, tryReadKeyFile } from "../openssh/key-file.js";
 import { generateKey, KEY_TYPES, type KeyType } from "../openssh/keygen.js";
 import { requireUsablePassphrase } from "../openssh/passphrase.js";
-import { emailOf, keyLine, type PublicKey } from "../openssh/public-key.js";
+import { keyLine, type PublicKey } from "../openssh/public-key.js";
 import { editIdentities } from "../profile/edit.js";
+import { warnOfGaps } from "../profile/enrol.js";
 import { offerAsGlobalKey, trustSigningKey } from "../signing/setup.js";
-import { emailFault, requireValidAuthor } from "../store/author.js";
+import { requireValidAuthor, usableEmailOf } from "../store/author.js";
 import type { Draft } from "../store/draft.js";
 import { ensureIdentity, findIdentity } from "../store/store.js";
 import type { Change } from "../system/change/change.js";
@@ -89,22 +90,17 @@ export async function addIdentity(context: Context, options: AddOptions): Promis
     identity.name = options.name?.trim();
     identity.email = options.email ?? usableEmailOf(key);
     identity.keyCreatedAt = existingKey ? undefined : context.now().toISOString();
-    if (!identity.email) change.warn(`"${alias}" has no email, so its commits keep git's usual author.`);
+    const staged = resolveAlias(context, loadSshConfig(context, change), alias);
+    warnOfGaps(draft, staged, identity);
     if (options.sign !== false) {
       await trustSigningKey(draft, identity, key);
       await offerAsGlobalKey(draft, keyFile);
     }
     if (options.agent !== false) {
-      const staged = resolveAlias(context, loadSshConfig(context, change), alias);
       change.afterwards(`load ${keyFile} into ssh-agent`, () => offerToAgent(context, staged, options.passphrase));
     }
     return result(options.dryRun && !existingKey ? undefined : key, false);
   });
-}
-
-export function usableEmailOf(key: PublicKey | undefined): string | undefined {
-  const email = key && emailOf(key);
-  return email && !emailFault(email) ? email : undefined;
 }
 
 function settleOptions(

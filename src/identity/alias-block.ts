@@ -1,9 +1,9 @@
 import { readSshConfig } from "../openssh/config/aliases.js";
-import { addHostBlock, type HostSetting, removeHostBlocks } from "../openssh/config/host-block.js";
+import { addHostBlock, type HostSetting } from "../openssh/config/host-block.js";
 import { isolate, privateControlPath, requireOthersUnchanged, sharedControlPath } from "../openssh/config/isolation.js";
 import { loadSshConfig } from "../openssh/config/load.js";
 import { pathArgument } from "../openssh/config/location.js";
-import { resolveHost, settingsOf } from "../openssh/config/resolve.js";
+import { argumentOf, resolveHost, settingsOf } from "../openssh/config/resolve.js";
 import { askSsh } from "../openssh/ssh.js";
 import type { Change } from "../system/change/change.js";
 import type { Context } from "../system/context.js";
@@ -33,9 +33,10 @@ export async function stageAliasBlock(context: Context, change: Change, block: A
   const own = [...essential, ...extra];
   const keywordsOf = (settings: HostSetting[]): string[] => settings.map(([keyword]) => keyword.toLowerCase());
   // What the block inherits depends on where it lands, so it is tried there first.
+  const takeBack = change.checkpoint();
   addHostBlock(context, change, alias, own, keywordsOf(own));
   const inherited = resolveHost(context, loadSshConfig(context, change), alias);
-  removeHostBlocks(context, change, alias);
+  takeBack();
 
   // A user who wants keys confirmed, or to expire, keeps that.
   const agentChoice = settingsOf(inherited, "addkeystoagent")[0]?.args.join(" ") ?? "yes";
@@ -44,6 +45,9 @@ export async function stageAliasBlock(context: Context, change: Change, block: A
     own.push(["ControlPath", privateControlPath(context, alias)]);
     change.inform(`"${alias}" has its own ControlPath, so that it never shares a connection with another account.`);
   }
+  // Settings for logging in, under which git cannot work.
+  if (!has("remotecommand") && argumentOf(inherited, "remotecommand")) own.push(["RemoteCommand", "none"]);
+  if (!has("requesttty") && argumentOf(inherited, "requesttty") === "force") own.push(["RequestTTY", "no"]);
   addHostBlock(
     context,
     change,
@@ -53,7 +57,11 @@ export async function stageAliasBlock(context: Context, change: Change, block: A
   );
   isolate(context, change, alias, keywordsOf(own));
 
-  const after = await readSshConfig(context, change);
+  const after = await readSshConfig(context, change).catch((error: unknown) => {
+    // The user's own lines have been accepted already.
+    if (!(error instanceof GtError) || error.code !== "ssh-config-invalid" || extra.length === 0) throw error;
+    throw new GtError("invalid-input", `OpenSSH rejects an --option: ${error.cause}.`, "See: man ssh_config");
+  });
   requireOthersUnchanged(context, before, after, alias);
   const keys = settingsOf(resolveHost(context, after, alias), "identityfile").flatMap(({ args }) => args);
   change.check(() => confirmWithSsh(context, block, keys));

@@ -2,7 +2,6 @@ import { existsSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { isSameHost, knownForge } from "../forge/hosts.js";
 import { defaultCloneDirectory, parseCloneArguments } from "../git/clone-arguments.js";
-import { readGlobalConfig } from "../git/config.js";
 import { findRepository } from "../git/repository.js";
 import { transportEnvironment } from "../git/transport.js";
 import { type GitUrl, parseGitUrl, rewriteUrl } from "../git/url.js";
@@ -11,9 +10,11 @@ import type { SshConfig } from "../openssh/config/load.js";
 import { argumentOf } from "../openssh/config/resolve.js";
 import { confirmed } from "../openssh/ssh.js";
 import { editIdentities } from "../profile/edit.js";
-import { fragmentPath } from "../profile/layout.js";
+import { enrol, warnOfGaps } from "../profile/enrol.js";
+import { fragmentPath, readOwnGlobals } from "../profile/layout.js";
+import { decidingRule } from "../profile/precedence.js";
 import type { Draft } from "../store/draft.js";
-import { findIdentity, type IdentityRecord } from "../store/store.js";
+import { findIdentity, type IdentityRecord, readStore } from "../store/store.js";
 import type { ChangeOptions, ChangeReport } from "../system/change/transact.js";
 import { type Context, warn } from "../system/context.js";
 import { GtError } from "../system/errors.js";
@@ -21,7 +22,7 @@ import { listFolder, realTarget } from "../system/files.js";
 import { type Exit, runAttached } from "../system/runner.js";
 import { withoutCredentials } from "../system/text.js";
 import { aliasesForUrl, type ChooseAlias, pickAlias, realHostOf } from "./candidates.js";
-import { enrol, recordSelection, stageSelection, warnOfGaps } from "./selection.js";
+import { pinningPairs, recordSelection, stageSelection } from "./selection.js";
 
 export interface CloneOptions extends ChangeOptions {
   /** The arguments of `git clone`: a URL, then perhaps a folder, and options anywhere. */
@@ -35,6 +36,8 @@ export interface CloneOptions extends ChangeOptions {
 export interface Cloned {
   /** `undefined` for a plain clone. */
   identity: Pick<IdentityRecord, "alias" | "name" | "email"> | undefined;
+  /** The new repository, if it got the identity. */
+  root?: string | undefined;
   /** The arguments that git got. */
   command: string[];
   exit: Exit;
@@ -47,9 +50,14 @@ const SUCCESS: Exit = { status: 0, signal: null };
 /** Clones through an alias, and gives the clone and its submodules that identity. git runs on the process's streams. */
 export async function cloneAs(context: Context, options: CloneOptions): Promise<Cloned> {
   const { url: typedUrl, directory: typedDirectory, options: gitOptions } = parseCloneArguments(options.args);
-  const [gitConfig, sshConfig] = await Promise.all([readGlobalConfig(context), readSshConfig(context)]);
-  const url = parseGitUrl(existsSync(resolve(context.cwd, typedUrl)) ? "./local" : rewriteUrl(gitConfig, typedUrl).url);
-  const alias = await settleAlias(context, sshConfig, url, typedUrl, options);
+  const [gitConfig, sshConfig] = await Promise.all([readOwnGlobals(context), readSshConfig(context)]);
+  const fullUrl = existsSync(resolve(context.cwd, typedUrl))
+    ? resolve(context.cwd, typedUrl)
+    : rewriteUrl(gitConfig, typedUrl).url;
+  const directory = typedDirectory ?? defaultCloneDirectory(typedUrl, gitOptions);
+  const root = realTarget(resolve(context.cwd, directory));
+  const gitDir = join(root, ".git");
+  const alias = await settleAlias(context, sshConfig, fullUrl, gitDir, options);
   const env = transportEnvironment(context, gitConfig, alias);
   if (!alias) {
     const command = ["clone", ...options.args];
@@ -60,8 +68,6 @@ export async function cloneAs(context: Context, options: CloneOptions): Promise<
     };
   }
 
-  const directory = typedDirectory ?? defaultCloneDirectory(typedUrl, gitOptions);
-  const root = realTarget(resolve(context.cwd, directory));
   if (listFolder(root).length > 0) {
     throw new GtError(
       "folder-exists",
@@ -71,7 +77,6 @@ export async function cloneAs(context: Context, options: CloneOptions): Promise<
   }
   const signs = options.sign !== false;
   const title = `gt clone ${directory}`;
-  const gitDir = join(root, ".git");
   // Submodules are cloned along with their parent, so they must find its identity before it exists.
   const { identity, change } = await editIdentities(context, title, options, async (draft) => {
     const record = await enrolForClone(draft, alias, signs);
@@ -79,9 +84,17 @@ export async function cloneAs(context: Context, options: CloneOptions): Promise<
       recordSelection(draft, { gitDir, alias: alias.host, signs });
     return { identity: record };
   });
-  // The same routes again, for a user whose global config is read-only.
-  const routes = ["-c", `include.path=${fragmentPath(context, "routes", alias.host)}`];
-  const command = [...routes, "clone", ...gitOptions, "--", aliasUrl(url, alias), directory];
+  const remoteUrl = aliasUrl(parseGitUrl(fullUrl), alias);
+  // The routes again, for a user whose global config is read-only.
+  const settings = [["include.path", fragmentPath(context, "routes", alias.host)], ...pinningPairs(alias, remoteUrl)];
+  const command = [
+    ...settings.flatMap((pair) => ["-c", pair.join("=")]),
+    "clone",
+    ...gitOptions,
+    "--",
+    remoteUrl,
+    directory,
+  ];
   if (options.dryRun) return { identity, command, exit: SUCCESS, change };
 
   const exit = await runAttached(context, "git", command, { env });
@@ -89,11 +102,12 @@ export async function cloneAs(context: Context, options: CloneOptions): Promise<
   const inClone = { ...context, cwd: root, env: { ...context.env, GIT_DIR: undefined, GIT_WORK_TREE: undefined } };
   const repository = listFolder(root).length > 0 ? await findRepository(inClone) : undefined;
   await editIdentities(context, title, {}, async (draft) => {
-    if (repository?.root === root) await stageSelection(draft, repository, identity, signs);
+    if (repository?.root === root)
+      await stageSelection(draft, repository, alias, { signs, url: remoteUrl, keepsLocal: true });
     else draft.store.selections = draft.store.selections.filter((selection) => selection.gitDir !== gitDir);
     return {};
   });
-  return { identity, command, exit };
+  return { identity, root: repository?.root === root ? root : undefined, command, exit };
 }
 
 async function enrolForClone(draft: Draft, alias: Alias, signs: boolean): Promise<IdentityRecord> {
@@ -106,16 +120,17 @@ async function enrolForClone(draft: Draft, alias: Alias, signs: boolean): Promis
 async function settleAlias(
   context: Context,
   config: SshConfig,
-  url: GitUrl,
-  typedUrl: string,
+  fullUrl: string,
+  gitDir: string,
   options: CloneOptions,
 ): Promise<Alias | undefined> {
+  const url = parseGitUrl(fullUrl);
   if (options.alias !== undefined) {
     const alias = await confirmed(context, requireAlias(context, config, options.alias));
     if (url.host === "") {
       throw new GtError(
         "not-ssh-url",
-        `${withoutCredentials(typedUrl)} is not on a host that ssh can reach.`,
+        `${withoutCredentials(fullUrl)} is not on a host that ssh can reach.`,
         "Leave out --alias.",
       );
     }
@@ -128,7 +143,10 @@ async function settleAlias(
   // `Host github.com` is one candidate among several; `work` in a URL is a choice already made.
   const namesAlias = hasAlias(config, url.host) && !isSameHost(url.host, realHostOf(context, config, url));
   if (namesAlias) return confirmed(context, requireAlias(context, config, url.host));
-  return pickAlias(await aliasesForUrl(context, config, url), options.choose, "gt clone --alias ALIAS URL");
+  const candidates = await aliasesForUrl(context, config, url);
+  const rule = decidingRule(context, readStore(context), config, { gitDir, urls: [fullUrl] });
+  const ruled = candidates.find(({ host }) => host === rule?.alias);
+  return ruled ?? pickAlias(candidates, options.choose, "gt clone --alias ALIAS URL");
 }
 
 /** `git@ALIAS:path`. */

@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import { allAliases, readSshConfig } from "../openssh/config/aliases.js";
-import { isPrivateKey, type KeyFile, readKeyFile, tryReadKeyFile } from "../openssh/key-file.js";
+import { isPrivateKey, type KeyFile, publicFileCommand, readKeyFile, tryReadKeyFile } from "../openssh/key-file.js";
 import { derivePublicKey } from "../openssh/keygen.js";
 import { keyLine, type PublicKey } from "../openssh/public-key.js";
 import type { Change } from "../system/change/change.js";
@@ -74,14 +74,11 @@ export async function adoptKey(
     isPrivateKey(key) && !key.publicKey?.type.startsWith("sk-") && (!key.encrypted || passphrase !== undefined);
   const opened = canOpen ? await derivePublicKey(context, path, passphrase ?? "") : key.publicKey;
   if (!opened) throw unopenable(key, passphrase);
-  if (!canOpen && isPrivateKey(key) && key.format === "openssh" && /\r|^[^-]|[^\n]$/.test(change.readText(path))) {
-    throw damaged(path);
-  }
+  if (!canOpen && key.isMangled) throw damaged(path);
 
   const isStale = key.hasStalePublicFile || (key.publicKey !== undefined && key.publicKey.blob !== opened.blob);
-  if (isStale) {
-    const mend = `ssh-keygen -y -f ${shellQuote(path)} > ${shellQuote(`${path}.pub`)}`;
-    change.warn(`${path}.pub belongs to another key, and ssh would offer that one. Before you connect, run: ${mend}`);
+  if (isStale && !key.hasStalePublicFile) {
+    change.warn(`${path}.pub belongs to another key. Mend: ${publicFileCommand(path)}`);
   } else if (!key.publicKey && isWritable(`${path}.pub`) && !change.read(`${path}.pub`)) {
     // Without it, ssh cannot find a PEM key in the agent.
     change.write(`${path}.pub`, `${keyLine(opened)}\n`, { mode: 0o644 });

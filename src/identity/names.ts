@@ -27,7 +27,7 @@ export function portFault(port: number): string | undefined {
 }
 
 export function refuse(fault: string | undefined, flag: string): void {
-  if (fault) throw new GtError("invalid-input", fault, `Give another ${flag}.`);
+  if (fault) throw new GtError("invalid-input", fault, `Give ${flag} a valid one.`);
 }
 
 /** Match lines ignore case, and so do the file systems of macOS and Windows. */

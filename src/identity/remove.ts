@@ -1,3 +1,4 @@
+import { existsSync } from "node:fs";
 import { configValue } from "../git/config.js";
 import { type Alias, hasAlias, readSshConfig, resolveAlias } from "../openssh/config/aliases.js";
 import { removeHostBlocks } from "../openssh/config/host-block.js";
@@ -36,6 +37,11 @@ export function removeIdentity(context: Context, options: RemoveOptions): Promis
     const { change } = draft;
     const config = await readSshConfig(context, change);
     const alias = hasAlias(config, name) ? resolveAlias(context, config, name) : undefined;
+    const orphans = draft.store.selections.filter(
+      (selection) => selection.alias === name && existsSync(selection.gitDir),
+    );
+    const places = orphans.map(({ gitDir }) => tildePath(context, gitDir.replace(/\/\.git$/, ""))).join(", ");
+    if (places) change.warn(`These repositories use "${name}", and now need \`gt ssh select\`: ${places}`);
     // These also tidy up after a block that was deleted by hand.
     removeHostBlocks(context, change, name);
     forgetIdentity(draft.store, name);

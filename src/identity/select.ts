@@ -6,6 +6,7 @@ import { type Alias, readSshConfig, requireAlias } from "../openssh/config/alias
 import type { SshConfig } from "../openssh/config/load.js";
 import { confirmed } from "../openssh/ssh.js";
 import { editIdentities } from "../profile/edit.js";
+import { enrol, warnOfGaps } from "../profile/enrol.js";
 import { isGenerated } from "../profile/layout.js";
 import { urlUser } from "../profile/routes.js";
 import type { Changed, ChangeOptions } from "../system/change/transact.js";
@@ -13,7 +14,7 @@ import { type Context, warn } from "../system/context.js";
 import { GtError } from "../system/errors.js";
 import { withoutCredentials } from "../system/text.js";
 import { aliasesForUrl, type ChooseAlias, pickAlias, realHostOf } from "./candidates.js";
-import { enrol, stageSelection, warnOfGaps } from "./selection.js";
+import { stageSelection } from "./selection.js";
 
 export interface SelectOptions extends ChangeOptions {
   /** Default: the only alias for the remote's host, or the one that `choose` picks. */
@@ -58,7 +59,7 @@ export async function selectIdentity(
     }
     const identity = await enrol(draft, alias, sign);
     warnOfGaps(draft, alias, identity);
-    await stageSelection(draft, repository, identity, sign);
+    await stageSelection(draft, repository, alias, { signs: sign, url });
     return { ...selected, name: identity.name, email: identity.email };
   });
 }

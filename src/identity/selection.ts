@@ -2,37 +2,16 @@ import { existsSync } from "node:fs";
 import { dirname } from "node:path";
 import { includedFile } from "../git/config.js";
 import { appendConfig, editConfig } from "../git/config-edit.js";
+import type { ConfigPair } from "../git/config-text.js";
 import type { Repository } from "../git/repository.js";
 import type { Alias } from "../openssh/config/aliases.js";
-import { tryReadKeyFile } from "../openssh/key-file.js";
 import { fragmentPath, isGenerated } from "../profile/layout.js";
-import { trustSigningKey } from "../signing/setup.js";
+import { isNamedLikeHost, routePairs } from "../profile/routes.js";
 import type { Draft } from "../store/draft.js";
-import { ensureIdentity, findIdentity, type IdentityRecord, type Selection } from "../store/store.js";
+import { ensureIdentity, type Selection } from "../store/store.js";
 import { tildePath } from "../system/paths.js";
-import { usableEmailOf } from "./add.js";
-import { wrongAccountRisks } from "./risks.js";
 
 const DAY_MS = 86_400_000;
-
-/** The alias's record. A hand-written alias gets one on first use, with the email in its key's comment. */
-export async function enrol(draft: Draft, alias: Alias, sign: boolean): Promise<IdentityRecord> {
-  const { change, store } = draft;
-  const key = tryReadKeyFile(alias.keyFile)?.publicKey;
-  const isNew = !findIdentity(store, alias.host);
-  const identity = ensureIdentity(store, alias.host);
-  if (isNew) identity.email = usableEmailOf(key);
-  if (isNew && identity.email)
-    change.inform(`"${alias.host}" takes its email, ${identity.email}, from its key's comment.`);
-  if (sign && key) await trustSigningKey(draft, identity, key);
-  else if (sign) change.warn(`"${alias.host}" has no key that gt can read, so signing is left as it was.`);
-  return identity;
-}
-
-export function warnOfGaps({ context, change }: Draft, alias: Alias, identity: IdentityRecord): void {
-  if (!identity.email) change.warn(`"${alias.host}" has no email, so its commits keep git's usual author.`);
-  for (const risk of wrongAccountRisks(context, alias)) change.warn(risk.message);
-}
 
 export function recordSelection(
   { context, store }: Draft,
@@ -48,13 +27,22 @@ export function recordSelection(
   else store.selections.push({ ...selection, since: now.toISOString() });
 }
 
+export interface SelectionOptions {
+  signs: boolean;
+  /** The remote's URL through the alias. */
+  url: string;
+  /** Let the repository's own settings win, as after `git clone -c user.email=…`. */
+  keepsLocal?: boolean;
+}
+
 /** Gives one repository, and its submodules, the identity's author and, if `signs`, its signing key. */
 export async function stageSelection(
   draft: Draft,
   repository: Repository,
-  identity: IdentityRecord,
-  signs: boolean,
+  alias: Alias,
+  { signs, url, keepsLocal }: SelectionOptions,
 ): Promise<void> {
+  const identity = ensureIdentity(draft.store, alias.host);
   const { context, change } = draft;
   const { configFile, commonDir } = repository;
   recordSelection(draft, { gitDir: commonDir, alias: identity.alias, signs });
@@ -64,7 +52,8 @@ export async function stageSelection(
   const supplied = [
     ...(identity.name ? ["user.name", "author.name", "committer.name"] : []),
     ...(identity.email ? ["user.email", "author.email", "committer.email"] : []),
-    ...(signs && identity.signsWithKey ? ["user.signingkey", "gpg.format"] : []),
+    ...(signs && (identity.signsWithKey || identity.sign === "gpg") ? ["user.signingkey", "gpg.format"] : []),
+    ...(signs && identity.sign !== "inherit" ? ["commit.gpgsign", "tag.gpgsign"] : []),
   ];
   const superseded = local.filter(({ key }) => supplied.includes(key));
   const includes = local.filter(
@@ -84,7 +73,20 @@ export async function stageSelection(
     configFile,
     dropped.map(({ key, value }) => ({ unset: key, value })),
   );
-  for (const { key, value } of superseded) change.inform(`Replaced this repository's ${key}, which was ${value}.`);
+  const pins = pinningPairs(alias, url).map(([key, value]) => ({ set: key, value }));
+  await editConfig(context, change, configFile, pins);
   // An include, rather than a copy of the values, follows later changes to the identity.
   if (!isInPlace) appendConfig(change, configFile, [["include.path", tildePath(context, fragment)]]);
+  if (keepsLocal)
+    appendConfig(
+      change,
+      configFile,
+      superseded.map(({ key, value }) => [key, value]),
+    );
+  else for (const { key, value } of superseded) change.inform(`Replaced this repository's ${key}, which was ${value}.`);
+}
+
+/** An alias that is named like its host is open to other identities' rewrites. A longer one, to itself, beats them. */
+export function pinningPairs(alias: Alias, url: string): ConfigPair[] {
+  return isNamedLikeHost(alias) ? routePairs([{ from: url, to: url }]) : [];
 }

@@ -1,20 +1,20 @@
 import { statSync } from "node:fs";
-import { configValue, isTrue, readGlobalConfig } from "../git/config.js";
+import { type ConfigEntry, configValue, isTrue, readGlobalConfig } from "../git/config.js";
 import { findRepository, type Repository, remotesOf } from "../git/repository.js";
+import { keyInCommand, sshOverride } from "../git/transport.js";
 import { parseGitUrl, rewriteUrl } from "../git/url.js";
 import { agentKeys, holdsKey } from "../openssh/agent.js";
-import { agentSocketOf, isWrittenFor, readSshConfig, requireAlias } from "../openssh/config/aliases.js";
-import { isPrivateKey, type KeyFile, readKeyFile, tryReadKeyFile } from "../openssh/key-file.js";
+import { type Alias, agentSocketOf, isWrittenFor, readSshConfig, requireAlias } from "../openssh/config/aliases.js";
+import { wrongAccountRisks } from "../openssh/config/risks.js";
+import { isPrivateKey, type KeyFile, publicFileCommand, readKeyFile, tryReadKeyFile } from "../openssh/key-file.js";
 import { emailOf, keyLine, shortType } from "../openssh/public-key.js";
 import { confirmed } from "../openssh/ssh.js";
 import { isTrusted, readSigners, signersPath } from "../signing/allowed-signers.js";
 import { signingKeyOf } from "../signing/status.js";
-import { findIdentity, type IdentityRecord, readStore } from "../store/store.js";
+import { findIdentity, type IdentityRecord, readStore, type SignMode } from "../store/store.js";
 import type { Context } from "../system/context.js";
-import { GtError } from "../system/errors.js";
-import { shellQuote } from "../system/text.js";
+import { GtError, type Problem } from "../system/errors.js";
 import { type IdentitySummary, summarize } from "./list.js";
-import { wrongAccountRisks } from "./risks.js";
 
 export interface KeyDetails {
   type: string;
@@ -37,7 +37,7 @@ export interface IdentityDetails extends IdentitySummary {
   key: KeyDetails | null;
   name: string | null;
   email: string | null;
-  signing: { enabled: boolean; inAllowedSigners: boolean };
+  signing: { mode: SignMode; enabled: boolean; inAllowedSigners: boolean };
   /** The repository at `context.cwd`. */
   repository: {
     root: string;
@@ -47,7 +47,7 @@ export interface IdentityDetails extends IdentitySummary {
     signsEveryCommit: boolean;
   } | null;
   /** The ways in which it could connect as another account. */
-  problems: string[];
+  problems: Problem[];
 }
 
 export async function showIdentity(context: Context, name: string): Promise<IdentityDetails> {
@@ -88,6 +88,7 @@ export async function showIdentity(context: Context, name: string): Promise<Iden
     name: record?.name ?? null,
     email: record?.email ?? null,
     signing: {
+      mode: record?.sign ?? "inherit",
       enabled: record?.signsWithKey ?? false,
       inAllowedSigners: key !== undefined && isTrusted(readSigners(signersPath(context, gitConfig)), key),
     },
@@ -95,13 +96,24 @@ export async function showIdentity(context: Context, name: string): Promise<Iden
       ? {
           root: repository.root,
           remotes: remotesThrough(repository, name),
-          email: configValue(gitConfig, "user.email") ?? null,
+          email:
+            context.env.GIT_AUTHOR_EMAIL ??
+            configValue(gitConfig, "author.email") ??
+            configValue(gitConfig, "user.email") ??
+            null,
           signsWithKey: key !== undefined && signingKeyOf(context, gitConfig)?.blob === key.blob,
           signsEveryCommit: isTrue(configValue(gitConfig, "commit.gpgsign")),
         }
       : null,
-    problems: wrongAccountRisks(context, alias).map(({ message }) => message),
+    problems: [...wrongAccountRisks(context, alias), ...overriddenKey(context, gitConfig, alias)],
   };
+}
+
+function overriddenKey(context: Context, config: ConfigEntry[], alias: Alias): Problem[] {
+  const override = sshOverride(context, config);
+  const key = override && keyInCommand(context, override.command);
+  if (!key || key === alias.keyFile) return [];
+  return [{ id: "ssh-command", message: `${override.name} has git offer ${key} first.`, fix: "gt whoami" }];
 }
 
 /** For a key that gt did not make, the file's date is all there is. */
@@ -128,11 +140,7 @@ export async function publicKeyOf(context: Context, name: string): Promise<strin
   const key = readKeyFile(keyFile);
   if (key?.publicKey) return keyLine(key.publicKey);
   throw key
-    ? new GtError(
-        "invalid-key",
-        `${keyFile} has no readable public half.`,
-        `Run: ssh-keygen -y -f ${shellQuote(keyFile)} > ${shellQuote(`${keyFile}.pub`)}`,
-      )
+    ? new GtError("invalid-key", `${keyFile} has no readable public half.`, `Run: ${publicFileCommand(keyFile)}`)
     : new GtError(
         "no-such-key",
         `The key of "${name}", ${keyFile}, is missing.`,

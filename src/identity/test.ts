@@ -53,11 +53,11 @@ function explain(alias: Alias, key: KeyFile | undefined, answer: Probe, cause: P
         const message = `ssh cannot use ${keyFile}: ${key ? complaint : "the file is missing or unreadable"}`;
         return { cause: "key-unusable", message, fix: `See: gt ssh show ${name}` };
       }
-      const where = userKeyPage(hostname) ?? "your account's SSH keys";
+      const page = userKeyPage(hostname);
       return {
         cause,
         message: `Key not accepted: ${hostname} does not know it.`,
-        fix: `Run \`gt ssh copy ${name}\` and paste it at ${where}`,
+        fix: `Run \`gt ssh copy ${name}\` and paste it ${page ? `at ${page}` : "into your account there."}`,
       };
     }
     case "key-locked":

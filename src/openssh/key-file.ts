@@ -1,6 +1,6 @@
 import { GtError } from "../system/errors.js";
 import { disk, type FileView } from "../system/files.js";
-import { decodeSaved } from "../system/text.js";
+import { decodeSaved, shellQuote } from "../system/text.js";
 import { keyFromBlob, keyFromLine, type PublicKey } from "./public-key.js";
 import { WireReader } from "./wire.js";
 
@@ -37,21 +37,26 @@ export interface KeyFile extends KeyContents {
   path: string;
   /** Whether the `.pub` beside a private key belongs to another key. ssh would offer that one. */
   hasStalePublicFile: boolean;
+  /** Whether an editor has changed the bytes around the key in a way that OpenSSH cannot read. */
+  isMangled: boolean;
 }
 
 /** `undefined` where neither the file nor its `.pub` exists. */
 export function readKeyFile(path: string, files: FileView = disk): KeyFile | undefined {
-  const [own, beside] = [path, `${path}.pub`].map((file) => {
-    const bytes = files.read(file, KEY_SIZE_LIMIT);
-    return bytes && inspectKey(decodeSaved(bytes));
-  });
+  const [bytes, besideBytes] = [path, `${path}.pub`].map((file) => files.read(file, KEY_SIZE_LIMIT));
+  const [own, beside] = [bytes, besideBytes].map((contents) => contents && inspectKey(decodeSaved(contents)));
   const contents = own ?? beside;
   if (!contents) return undefined;
   const [inside, outside] = [contents.publicKey, beside?.publicKey];
   const hasStalePublicFile = inside !== undefined && outside !== undefined && inside.blob !== outside.blob;
   // The .pub is preferred for its comment, which a private key keeps encrypted.
   const publicKey = hasStalePublicFile || contents.format === "unknown" ? inside : (outside ?? inside);
-  return { ...contents, path, publicKey, hasStalePublicFile };
+  const isMangled =
+    own?.format === "openssh" &&
+    !/^-----BEGIN OPENSSH PRIVATE KEY-----\n.*\n-----END OPENSSH PRIVATE KEY-----\n/s.test(
+      bytes?.toString("latin1") ?? "",
+    );
+  return { ...contents, path, publicKey, hasStalePublicFile, isMangled };
 }
 
 /** For surveys of many keys, where one that is unreadable must not hide the rest. */
@@ -66,4 +71,9 @@ export function tryReadKeyFile(path: string | undefined, files: FileView = disk)
 
 export function isPrivateKey({ format }: KeyContents): boolean {
   return format === "openssh" || format === "pem";
+}
+
+/** The command that writes a private key's true `.pub`. */
+export function publicFileCommand(path: string): string {
+  return `ssh-keygen -y -f ${shellQuote(path)} > ${shellQuote(`${path}.pub`)}`;
 }

@@ -1,5 +1,6 @@
 import type { Context } from "../system/context.js";
-import { type RunOptions, run } from "../system/runner.js";
+import { run } from "../system/runner.js";
+import { PLAIN_SSH } from "./ssh.js";
 
 export type ProbeFailure = "key-refused" | "key-locked" | "host-key-unknown" | "host-key-changed" | "unreachable";
 
@@ -36,13 +37,17 @@ export async function probe(
   context: Context,
   destination: string,
   args: string[],
-  options: RunOptions = {},
+  command = PLAIN_SSH,
 ): Promise<Probe> {
-  const output = await run(context, "ssh", [...args, ...PROBE_OPTIONS, "-v", "-T", "--", destination], {
-    expect: "any",
-    timeLimitMs: 60_000,
-    ...options,
-  });
+  const output = await run(
+    context,
+    command.program,
+    [...command.args, ...args, ...PROBE_OPTIONS, "-v", "-T", "--", destination],
+    {
+      expect: "any",
+      timeLimitMs: 60_000,
+    },
+  );
   return readProbe(output.stdout, output.stderr);
 }
 

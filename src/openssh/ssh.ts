@@ -10,6 +10,14 @@ import { argumentOf, type Resolution } from "./config/resolve.js";
 
 export const OLDEST_OPENSSH = "8.9";
 
+/** ssh, or what the user has git run in its place. */
+export interface SshCommand {
+  program: string;
+  args: string[];
+}
+
+export const PLAIN_SSH: SshCommand = { program: "ssh", args: [] };
+
 export async function sshVersion(context: Context): Promise<string | undefined> {
   const { stderr } = await run(context, "ssh", ["-V"], { expect: "any" });
   return /OpenSSH_(?:for_Windows_)?(\d+\.\d+)/.exec(stderr)?.[1];
@@ -32,9 +40,9 @@ export function homeArguments(context: Context, host?: Resolution): string[] {
 export async function askSsh(
   context: Context,
   host: string,
-  args = homeArguments(context),
+  { program, args }: SshCommand = { program: "ssh", args: homeArguments(context) },
 ): Promise<Map<string, string[]>> {
-  const { status, stdout, stderr } = await run(context, "ssh", [...args, "-G", "-T", "--", host], { expect: "any" });
+  const { status, stdout, stderr } = await run(context, program, [...args, "-G", "-T", "--", host], { expect: "any" });
   if (status !== 0) {
     throw new GtError("ssh-config-invalid", `OpenSSH rejects the configuration: ${stderr.trim().replaceAll("\r", "")}`);
   }

@@ -39,7 +39,8 @@ export async function stageGitConfig(draft: Draft): Promise<void> {
   const root = generatedDir(context);
   const files = compile(draft);
   const existing = FRAGMENT_KINDS.flatMap((kind) => change.list(join(root, kind)).map((name) => `${kind}/${name}`));
-  for (const name of ["config", "submodules", ...existing]) if (!files.has(name)) change.remove(join(root, name));
+  for (const name of ["config", "submodules", "no-routes", "reauthor", ...existing])
+    if (!files.has(name)) change.remove(join(root, name));
   for (const [name, text] of files)
     change.write(join(root, name), text, { mode: text.startsWith("#!") ? 0o755 : 0o644 });
   await stageInclude(draft, files.has("config"));

@@ -1,6 +1,7 @@
 import { join } from "node:path";
-import { type ConfigEntry, configValue, globalConfigPath, includedFile, readConfigFile } from "../git/config.js";
+import { type ConfigEntry, configValue, globalConfigPath } from "../git/config.js";
 import { type ConfigEdit, editConfig } from "../git/config-edit.js";
+import { conditionalIncludes } from "../git/includes.js";
 import type { PublicKey } from "../openssh/public-key.js";
 import { emailFault } from "../store/author.js";
 import type { Draft } from "../store/draft.js";
@@ -37,13 +38,12 @@ export async function offerAsGlobalKey(draft: Draft, keyFile: string): Promise<v
 }
 
 async function hasSigningSetup({ context, globals }: Draft): Promise<boolean> {
-  const conditional = globals.filter(({ key }) => /^includeif\..*\.path$/.test(key));
-  const included = await Promise.all(conditional.map((entry) => readConfigFile(context, includedFile(context, entry))));
+  const included = (await conditionalIncludes(context, globals)).flatMap(({ entries }) => entries);
   const isAboutSigning = ({ key }: ConfigEntry): boolean =>
     key !== SIGNERS_KEY && /^(user\.signingkey|(commit|tag)\.gpgsign|gpg\..*)$/.test(key);
   // With a secret GPG key, `git commit -S` works without any setting.
   const gpgKeys = listFolder(join(context.env.GNUPGHOME || join(context.home, ".gnupg"), "private-keys-v1.d"));
-  return gpgKeys.length > 0 || [...globals, ...included.flat()].some(isAboutSigning);
+  return gpgKeys.length > 0 || [...globals, ...included].some(isAboutSigning);
 }
 
 /** Undoes what gt set up for a key that is no longer in use. */

@@ -4,14 +4,9 @@ import { allAliases, readSshConfig } from "../openssh/config/aliases.js";
 import { tryReadKeyFile } from "../openssh/key-file.js";
 import { keyFromLine, type PublicKey } from "../openssh/public-key.js";
 import type { Context } from "../system/context.js";
+import type { Problem } from "../system/errors.js";
 import { userPath } from "../system/paths.js";
 import { isTrusted, readSigners, SIGNERS_KEY, signersPath } from "./allowed-signers.js";
-
-export interface SigningProblem {
-  id: "gpg-format" | "signing-key" | "allowed-signers";
-  message: string;
-  fix: string;
-}
 
 export interface SigningStatus {
   format: string;
@@ -22,7 +17,7 @@ export interface SigningStatus {
   signsEveryCommit: boolean;
   allowedSignersFile: string | null;
   inAllowedSigners: boolean;
-  problems: SigningProblem[];
+  problems: Problem[];
 }
 
 /** The SSH key that `user.signingkey` names: a file, or the key itself. */
@@ -51,10 +46,10 @@ export async function signingStatus(context: Context): Promise<SigningStatus> {
   };
 }
 
-export function signingProblems(context: Context, config: ConfigEntry[]): SigningProblem[] {
+export function signingProblems(context: Context, config: ConfigEntry[]): Problem[] {
   const value = configValue(config, "user.signingkey");
   const key = signingKeyOf(context, config);
-  const fix = "In the repository, run: gt ssh select ALIAS";
+  const fix = "gt ssh select ALIAS";
   if (configValue(config, "gpg.format") !== "ssh") {
     const message = `user.signingkey is an SSH key, but gpg.format is not ssh, so git hands it to gpg.`;
     return key ? [{ id: "gpg-format", message, fix: "git config --global gpg.format ssh" }] : [];

@@ -1,3 +1,4 @@
+import { emailOf, type PublicKey } from "../openssh/public-key.js";
 import { GtError } from "../system/errors.js";
 import { requireOneLine } from "../system/text.js";
 
@@ -22,4 +23,10 @@ export function requireValidAuthor({ name, email }: Author): void {
       "Give --name some text without < or >.",
     );
   }
+}
+
+/** The email in a key's comment. */
+export function usableEmailOf(key: PublicKey | undefined): string | undefined {
+  const email = key && emailOf(key);
+  return email && !emailFault(email) ? email : undefined;
 }

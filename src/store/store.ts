@@ -18,6 +18,10 @@ const identitySchema = v.looseObject({
   email: v.optional(v.string()),
   /** Whether the SSH key is set up for signing. */
   signsWithKey: v.optional(v.boolean(), false),
+  sign: v.optional(v.picklist(SIGN_MODES), "inherit"),
+  gpgKey: v.optional(v.string()),
+  /** Known from a hand-made set-up, which still decides where it applies. */
+  imported: v.optional(v.boolean()),
   keyCreatedAt: v.optional(v.pipe(v.string(), v.isoTimestamp())),
 });
 
@@ -29,15 +33,31 @@ const selectionSchema = v.looseObject({
   since: v.string(),
 });
 
+/** With neither `dir` nor `remote`, it is the default. */
+const ruleSchema = v.looseObject({
+  alias: v.string(),
+  /** A real, absolute path. */
+  dir: v.optional(v.string()),
+  /** `HOST/OWNER[/…]` */
+  remote: v.optional(v.string()),
+  https: v.optional(v.boolean(), false),
+  /** The user's own git config carries this rule out. */
+  imported: v.optional(v.boolean()),
+});
+
 const storeSchema = v.looseObject({
   version: v.literal(STORE_VERSION),
   identities: v.optional(v.array(identitySchema), () => []),
+  rules: v.optional(v.array(ruleSchema), () => []),
+  /** `gt profile default --none` */
+  requiresRule: v.optional(v.boolean()),
   selections: v.optional(v.array(selectionSchema), () => []),
   /** The global `user.signingkey`, where gt set it. */
   globalSigningKey: v.optional(v.string()),
 });
 
 export type IdentityRecord = v.InferOutput<typeof identitySchema>;
+export type Rule = v.InferOutput<typeof ruleSchema>;
 export type Selection = v.InferOutput<typeof selectionSchema>;
 /** What ssh and git config cannot say. It holds no secret. */
 export type Store = v.InferOutput<typeof storeSchema>;
@@ -72,5 +92,6 @@ export function ensureIdentity(store: Store, alias: string): IdentityRecord {
 export function forgetIdentity(store: Store, alias: string): void {
   const isOther = (entry: { alias: string }): boolean => entry.alias !== alias;
   store.identities = store.identities.filter(isOther);
+  store.rules = store.rules.filter(isOther);
   store.selections = store.selections.filter(isOther);
 }

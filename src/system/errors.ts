@@ -43,3 +43,12 @@ export function fileError(action: "read" | "write", path: string, error: unknown
   const [cause, hint] = FILE_FAULTS[errnoOf(error) ?? ""] ?? [messageOf(error), undefined];
   return new GtError(`${action}-failed`, `Cannot ${action} ${path}: ${cause}.`, hint, { cause: error });
 }
+
+/** Something wrong that gt found, rather than ran into. */
+export interface Problem {
+  /** Stable and kebab-cased. */
+  id: string;
+  message: string;
+  /** What mends it. */
+  fix: string;
+}

@@ -34,7 +34,9 @@ function xdgDir(context: Context, variable: string, fallback: string): string {
 
 /** An absolute path from one that a person typed: shells leave the `~` in `--flag=~/x` alone. */
 export function userPath(context: Context, path: string): string {
-  return path === "~" || path.startsWith("~/") ? join(context.home, path.slice(1)) : resolve(context.cwd, path);
+  return path === "~" || path.startsWith("~/")
+    ? resolve(context.home, `.${path.slice(1)}`)
+    : resolve(context.cwd, path);
 }
 
 export function isInside(folder: string, path: string): boolean {

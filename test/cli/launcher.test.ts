@@ -99,3 +99,7 @@ test("a git or OpenSSH that is too old is named", async () => {
   expect((await oldGit.gt(add)).stderr).toContain("git 2.9.5 is too old: gt needs 2.36");
   expect((await oldSsh.gt(add)).stderr).toContain("OpenSSH 8.2 is too old: gt needs 8.9");
 });
+
+test("help into a closed pipe ends quietly", async () => {
+  expect(await newHome().run("sh", ["-c", "gt help | true"])).toMatchObject({ status: 0, stderr: "" });
+});

@@ -153,7 +153,7 @@ describe("a new key", () => {
     [["--option", "ProxyJump"], "Key=Value"],
     [["--option", "IdentityFile=x"], "Use --path"],
     [["--option", "ControlPath=/c/%C"], "share a connection"],
-    [["--option", "Colour=red"], "Bad configuration option: colour"],
+    [["--option", "Colour=red"], "rejects an --option: Bad configuration option: colour"],
     [["--passphrase-stdin"], "got nothing"],
   ])("refuses %j", async (flags, cause) => {
     const home = newHome();

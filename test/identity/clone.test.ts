@@ -74,3 +74,13 @@ test("a bare clone gets the identity, and a folder in use is refused", async () 
   expect(await home.git(["config", "user.email"], { cwd: "app.git" })).toBe("work@example.com");
   expect((await home.gt(clone)).stderr).toContain("already exists and is not empty");
 });
+
+test("an author given with -c stays, and login settings under Host * do not break the clone", async () => {
+  const home = newHome();
+  const forge = await startForge(home);
+  home.write(".ssh/config", "Host *\n  RemoteCommand tmux\n  RequestTTY force\n");
+  await forge.addIdentity("work");
+  await forge.createRepository("acme/app", ["work"]);
+  await home.must("gt", ["clone", "-c", "user.email=mine@example.com", forge.url("acme/app")]);
+  expect(await home.git(["config", "user.email"], { cwd: "app" })).toBe("mine@example.com");
+});

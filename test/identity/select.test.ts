@@ -107,3 +107,15 @@ test("select's errors name the cause and change nothing", async () => {
   }
   expect(home.snapshot()).toEqual(before);
 });
+
+test.each([
+  ["core.sshCommand", "ssh -i ~/.ssh/id_ed25519_personal", "git would fetch with ~/.ssh/id_ed25519_personal"],
+  ["author.email", "other@example.com", "The author's email is other@example.com"],
+  ["url.git@personal:.insteadOf", "git@work:", "Remove that insteadOf"],
+])("select warns where a global %s still beats it", async (key, value, warning) => {
+  const home = newHome();
+  await home.add("personal");
+  await home.add("work");
+  await home.git(["config", "--global", key, value]);
+  expect((await home.gt(["ssh", "select", "work"], await home.repository("app", ORIGIN))).stderr).toContain(warning);
+});

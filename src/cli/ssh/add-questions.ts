@@ -1,11 +1,11 @@
 import { existsSync } from "node:fs";
 import { configValue } from "../../git/config.js";
-import { type AddOptions, usableEmailOf } from "../../identity/add.js";
+import type { AddOptions } from "../../identity/add.js";
 import { findUnconfiguredKeys, locateKey, needsPassphraseToRegister } from "../../identity/existing-key.js";
 import { aliasFault, aliasFromKeyPath, clashingAlias, hostnameFault } from "../../identity/names.js";
 import { readSshConfig } from "../../openssh/config/aliases.js";
 import { readOwnGlobals } from "../../profile/layout.js";
-import { emailFault } from "../../store/author.js";
+import { emailFault, usableEmailOf } from "../../store/author.js";
 import { GtError } from "../../system/errors.js";
 import { isFolder } from "../../system/files.js";
 import { sshDir, tildePath, userPath } from "../../system/paths.js";

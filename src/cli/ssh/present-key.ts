@@ -17,6 +17,6 @@ export async function presentKey(
   terminal.say();
   const page = userKeyPage(hostname);
   const action = isCopied ? "That public key is on your clipboard. Paste it" : "Paste that public key";
-  terminal.say(`${action} at `, page ? paint("cyan", page) : `your account's SSH keys on ${hostname}`);
+  terminal.say(action, ...(page ? [" at ", paint("cyan", page)] : [` into your account on ${hostname}.`]));
   terminal.say("Then run: ", paint("bold", `gt ssh test ${shellQuote(alias)}`));
 }

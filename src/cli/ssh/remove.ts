@@ -6,7 +6,7 @@ import type { Session } from "../session.js";
 import { conclude } from "../ui/outcome.js";
 
 export function define({ context, terminal }: Session): Command {
-  return command("remove", "Remove an alias, and the key that gt made for it", "gt ssh remove work")
+  return command("remove", "Remove an alias, and the key that is named after it", "gt ssh remove work")
     .argument("<ALIAS>")
     .option("--purge", "Delete the key, in place of moving it to the backups")
     .addOption(dryRunOption())

@@ -1,5 +1,6 @@
 import type { Command } from "commander";
 import { type SelectOptions, selectIdentity } from "../../identity/select.js";
+import { warnOfOverrides } from "../../inspect/whoami.js";
 import { aliasChooser } from "../choose-alias.js";
 import { command, dryRunOption } from "../define.js";
 import type { Session } from "../session.js";
@@ -16,9 +17,10 @@ export function define(session: Session): Command {
     .addOption(dryRunOption())
     .action(async (alias: string | undefined, flags: SelectOptions) => {
       const selected = await selectIdentity(context, { ...flags, alias, choose: aliasChooser(session) });
-      await conclude(terminal, selected.change, () => {
+      await conclude(terminal, selected.change, async () => {
         terminal.print(`${selected.remote} ${flags.push ? "pushes to" : "is"} ${selected.url}`);
         if (selected.email) terminal.print(`Commits here are by ${authorText(selected)}`);
+        if (!flags.push) await warnOfOverrides(context);
       });
     });
 }

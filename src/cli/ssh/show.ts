@@ -11,11 +11,13 @@ export function define(session: Session): Command {
   return command("show", "Show an alias: its config, key, author and signing", "gt ssh show work")
     .argument("<ALIAS>")
     .addOption(jsonOption())
-    .action(async (alias: string, flags: JsonFlag) => {
-      const details = await showIdentity(session.context, alias);
-      if (flags.json) session.terminal.json(details);
-      else printIdentity(session, details);
-    });
+    .action((alias: string, flags: JsonFlag) => show(session, alias, flags));
+}
+
+export async function show(session: Session, alias: string, flags: JsonFlag): Promise<void> {
+  const details = await showIdentity(session.context, alias);
+  if (flags.json) session.terminal.json(details);
+  else printIdentity(session, details);
 }
 
 export function printIdentity({ context, terminal }: Session, details: IdentityDetails): void {
@@ -48,8 +50,9 @@ export function printIdentity({ context, terminal }: Session, details: IdentityD
       "Signing",
       `${signing.enabled ? "set up" : "not set up"}; ${signing.inAllowedSigners ? "in" : "not in"} allowed_signers`,
     ],
+    ["Sign mode", signing.mode],
     ["Repository", repository ? `${tildePath(context, repository.root)} ${usage}` : "not in one"],
     ["", repository && `commits as ${repository.email ?? "nobody yet"}${repository.signsWithKey ? `; ${signs}` : ""}`],
-    ...details.problems.map((problem): Field => ["Problem", paint("yellow", problem)]),
+    ...details.problems.map(({ message, fix }): Field => ["Problem", paint("yellow", `${message} Mend: ${fix}`)]),
   ]);
 }

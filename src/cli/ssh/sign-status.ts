@@ -21,7 +21,7 @@ export function define({ context, terminal }: Session): Command {
         ["commit.gpgsign", status.signsEveryCommit ? "true" : "false; sign with git commit -S"],
         ["allowed_signers", shown(status.allowedSignersFile)],
         ["Key is listed", status.format === "ssh" && yesNo(status.inAllowedSigners)],
-        ...status.problems.map(({ message, fix }): Field => ["Problem", paint("yellow", `${message} ${fix}`)]),
+        ...status.problems.map(({ message, fix }): Field => ["Problem", paint("yellow", `${message} Mend: ${fix}`)]),
       ]);
     });
 }

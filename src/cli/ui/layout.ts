@@ -1,3 +1,4 @@
+import type { Problem } from "../../system/errors.js";
 import { paint, type Span, type Terminal, textOf } from "./terminal.js";
 
 /** Aligned under a header on a terminal; in a pipe, bare rows with tabs. */
@@ -37,4 +38,11 @@ export function authorText({
   email?: string | null | undefined;
 }): string {
   return name && email ? `${name} <${email}>` : (email ?? name ?? "");
+}
+
+export function printProblems(terminal: Terminal, problems: Problem[], indent = ""): void {
+  for (const { message, fix } of problems) {
+    terminal.print(indent, paint("red", "Problem: "), message);
+    terminal.print(indent, `   Mend: ${fix}`);
+  }
 }

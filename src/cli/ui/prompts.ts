@@ -79,3 +79,10 @@ export async function askChoice({ context }: Session, message: string, choices: 
   if (!choice) throw new GtError("tool-failed", "fzf returned none of the choices.", "Check FZF_DEFAULT_OPTS.");
   return choice.value;
 }
+
+/** For a step that `--yes` would allow. */
+export async function requireConsent({ terminal }: Session, question: string): Promise<void> {
+  if (!terminal.canAsk)
+    throw new GtError("missing-input", "That needs your consent, and nothing was changed.", "Run it again with --yes.");
+  if (!(await askYesNo(question, false))) throw new Cancelled();
+}

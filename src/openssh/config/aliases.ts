@@ -28,11 +28,9 @@ export function hasAlias(config: SshConfig, name: string): boolean {
 
 export function requireAlias(context: Context, config: SshConfig, name: string): Alias {
   if (hasAlias(config, name)) return resolveAlias(context, config, name);
-  throw new GtError(
-    "no-such-alias",
-    `Your ssh config has no alias "${name}".`,
-    "See `gt ssh list`, or add it with `gt ssh add`.",
-  );
+  const similar = aliasNames(config).find((other) => other.toLowerCase() === name.toLowerCase());
+  const hint = similar ? `Did you mean "${similar}"? Case counts.` : "See `gt ssh list`, or add it with `gt ssh add`.";
+  throw new GtError("no-such-alias", `Your ssh config has no alias "${name}".`, hint);
 }
 
 export function allAliases(context: Context, config: SshConfig): Alias[] {

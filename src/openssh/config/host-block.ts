@@ -82,6 +82,19 @@ function startOfPreamble(lines: Lines, header: number): number {
   return index;
 }
 
+/** Sets a keyword in the first block that names the alias, in place of any value that the block has. */
+export function setInHostBlock(context: Context, change: Change, alias: string, [keyword, value]: HostSetting): void {
+  const block = loadSshConfig(context, change).named.get(alias)?.[0];
+  if (!block?.header) return;
+  const { file, line } = block.header;
+  const existing = block.settings.find((setting) => setting.keyword === keyword.toLowerCase());
+  change.editLines(file, (lines) => {
+    const indent = /^[ \t]+/.exec(lines.texts[(block.settings[0]?.line ?? 0) - 1] ?? "")?.[0] ?? "    ";
+    if (existing) lines.replace(existing.line - 1, `${indent}${keyword} ${value}`);
+    else lines.insert(line, [`${indent}${keyword} ${value}`]);
+  });
+}
+
 /** Removes an alias from every Host line, with each block that was its alone and the shields that it needed. */
 export function removeHostBlocks(context: Context, change: Change, alias: string): void {
   unshield(context, change, alias);

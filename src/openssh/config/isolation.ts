@@ -32,12 +32,15 @@ export function foreignKeys(context: Context, alias: Alias): Setting[] {
 export function sharedControlPath(resolution: Resolution): Setting | undefined {
   return [...resolution.settings, ...resolution.undecided].find(
     (setting) =>
-      setting.keyword === "controlpath" && isSharedPath(setting.args[0] ?? "") && !isOwnLine(setting, resolution.host),
+      setting.keyword === "controlpath" &&
+      isSharedPath(setting.args[0] ?? "") &&
+      !isPrivateLine(setting, resolution.host),
   );
 }
 
-function isOwnLine({ block }: Setting, alias: string): boolean {
-  return block.header?.keyword === "host" && block.header.args.join(" ") === alias;
+/** A path with no token in it, in the alias's own block, was named for that alias. */
+function isPrivateLine({ block, args }: Setting, alias: string): boolean {
+  return block.header?.keyword === "host" && block.header.args.join(" ") === alias && !/%[Chr]/.test(args[0] ?? "");
 }
 
 export function isSharedPath(controlPath: string): boolean {

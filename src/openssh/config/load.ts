@@ -54,7 +54,7 @@ export function place({ file, line }: { file: string; line: number }): string {
 }
 
 export function rejection(where: string, cause: string, hint = "Mend that line, and run this again."): GtError {
-  return new GtError("ssh-config-invalid", `OpenSSH rejects ${where}: ${cause}.`, hint);
+  return new GtError("ssh-config-invalid", `OpenSSH rejects ${where}: ${cause}.`, hint, { cause });
 }
 
 export function loadSshConfig(context: Context, files: FileView = disk): SshConfig {

@@ -12,8 +12,6 @@ export interface WriteOptions {
   secret?: boolean;
   /** Keep no copy of the old contents once the change is complete. */
   purge?: boolean;
-  /** Give an existing file `mode` too. */
-  forceMode?: boolean;
 }
 
 export interface FileEdit extends WriteOptions {
@@ -33,11 +31,11 @@ export class Change implements FileView {
   readonly checks: (() => Promise<void>)[] = [];
   readonly effects: Effect[] = [];
   readonly notices: Notice[] = [];
-  readonly #files = new Map<string, FileEdit>();
+  #files = new Map<string, FileEdit>();
 
   /** The files that would differ. */
   get edits(): FileEdit[] {
-    return [...this.#files.values()].filter((edit) => edit.forceMode || !sameBytes(edit.before, edit.after));
+    return [...this.#files.values()].filter((edit) => !sameBytes(edit.before, edit.after));
   }
 
   read(path: string, sizeLimit?: number): Buffer | undefined {
@@ -72,6 +70,16 @@ export class Change implements FileView {
     const lines = new Lines(before);
     edit(lines);
     if (lines.toString() !== before) this.write(path, lines.toString(), options);
+  }
+
+  /** Returns a function that drops the edits and notices staged from now on. */
+  checkpoint(): () => void {
+    const files = new Map([...this.#files].map(([path, edit]) => [path, { ...edit }]));
+    const noticeCount = this.notices.length;
+    return () => {
+      this.#files = files;
+      this.notices.length = noticeCount;
+    };
   }
 
   /** Runs once the files are in place; if it throws, they are all put back. */

@@ -1,4 +1,4 @@
-import { chmodSync, existsSync, mkdirSync, renameSync, rmSync, statSync } from "node:fs";
+import { existsSync, mkdirSync, renameSync, rmSync, statSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { type Context, warn } from "../context.js";
 import { fileError, GtError } from "../errors.js";
@@ -54,12 +54,12 @@ function toEntry({ path, before, after, mode = 0o600, secret = false, purge = fa
 
 /** Every new file is written in full before the first rename, so a full disk stops the change while nothing differs. */
 export function putInPlace(manifest: Manifest, edits: FileEdit[]): void {
-  edits.forEach(({ path, after, mode, forceMode }, index) => {
+  edits.forEach(({ path, after }, index) => {
     const entry = manifest.files[index];
     if (!after || !entry) return;
     writing(path, () => {
       mkdirSync(dirname(path), { recursive: true, mode: 0o700 });
-      createSynced(siblingOf(path), after, forceMode && mode ? { ...entry, mode } : entry);
+      createSynced(siblingOf(path), after, entry);
     });
   });
   for (const { path, before, after } of edits) {
@@ -111,9 +111,8 @@ function undo(context: Context, manifest: Manifest): void {
   // Backwards, so that a key which moved is back at its old name before its new name goes.
   for (const [index, entry] of [...manifest.files.entries()].reverse()) {
     const current = digest(readFile(entry.path));
-    if (current === entry.before) {
-      if (current !== null && current === entry.after) chmodSync(entry.path, entry.mode);
-    } else if (current === entry.after) {
+    if (current === entry.before) continue;
+    if (current === entry.after) {
       restore(entry, readFile(copyPath(journal, entry, index)));
     } else {
       keepCopies = true;

@@ -1,0 +1,88 @@
+import { readGlobalConfig } from "../git/config.js";
+import { findRepository } from "../git/repository.js";
+import { type Survey, takeSurvey } from "../inspect/survey.js";
+import { isGenerated } from "../profile/layout.js";
+import type { Context } from "../system/context.js";
+import { GtError } from "../system/errors.js";
+import { findProgram } from "../system/runner.js";
+import { plural } from "../system/text.js";
+import { type Finding, finding, orOk } from "./check.js";
+import { checkGenerated, checkSigning, checkUsualAuthor } from "./git-config.js";
+import { checkHandMade } from "./hand-made.js";
+import { checkKeys } from "./keys.js";
+import { checkGuard, checkRepository } from "./repository.js";
+import { checkAliases, checkSpelling, checkSshFolder } from "./ssh-config.js";
+import { checkAgent, checkEnvironment, checkTool, GIT_TOOLS, OPTIONAL_TOOLS, SSH_TOOLS } from "./tools.js";
+
+export interface DoctorScope {
+  sshOnly?: boolean | undefined;
+  gitOnly?: boolean | undefined;
+}
+
+/** Runs every check. It uses no network and changes nothing. */
+export async function diagnose(context: Context, { sshOnly, gitOnly }: DoctorScope = {}): Promise<Finding[]> {
+  const tools = [
+    ...(sshOnly ? [] : GIT_TOOLS),
+    ...(gitOnly ? [] : SSH_TOOLS),
+    ...(sshOnly || gitOnly ? [] : OPTIONAL_TOOLS),
+  ];
+  const surveying = takeSurvey(context, false).catch(asFinding("ssh-config"));
+  const groups = await Promise.all([
+    Promise.all(tools.map((tool) => checkTool(context, tool))),
+    checkEnvironment(context),
+    surveying.then((survey) => (Array.isArray(survey) ? survey : [])),
+    gitOnly ? [] : surveying.then((survey) => sshChecks(context, Array.isArray(survey) ? undefined : survey)),
+    sshOnly || !findProgram(context, "git")
+      ? []
+      : surveying
+          .then((survey) => gitChecks(context, Array.isArray(survey) ? undefined : survey))
+          .catch(asFinding("git-config")),
+  ]);
+  // A risk of the alias in use shows among the repository's problems too.
+  const seen = new Set<string>();
+  return groups.flat().filter(({ message }) => !seen.has(message) && seen.add(message));
+}
+
+/** A file that cannot be read is one more finding, and the checks that do not need it go on. */
+function asFinding(id: string): (error: unknown) => Finding[] {
+  return (error) => {
+    if (!(error instanceof GtError)) throw error;
+    const isOwnFile = error.code === "damaged-file" || error.code === "newer-format";
+    return [finding(isOwnFile ? error.code : id, "error", error.message, error.hint)];
+  };
+}
+
+async function sshChecks(context: Context, survey: Survey | undefined): Promise<Finding[]> {
+  const agent = checkAgent(context);
+  const findings = checkSshFolder(context);
+  if (survey) {
+    const { findings: keyFindings, keys } = checkKeys(context, survey);
+    const summary = `The ssh config is valid, with ${plural(survey.aliases.length, "alias", "aliases")}.`;
+    findings.push(...orOk(checkSpelling(survey.sshConfig), "ssh-config", summary));
+    if (survey.aliases.length > 0) {
+      findings.push(...checkAliases(context, survey, keys), ...orOk(keyFindings, "keys", "The keys are in order."));
+    }
+  }
+  return [...findings, await agent];
+}
+
+async function gitChecks(context: Context, survey: Survey | undefined): Promise<Finding[]> {
+  const [globalConfig, repository] = await Promise.all([readGlobalConfig(context), findRepository(context)]);
+  const config = repository?.config ?? globalConfig;
+  const handMade = await checkHandMade(
+    context,
+    survey,
+    globalConfig.filter(({ file }) => !isGenerated(context, file)),
+  );
+  if (!survey) return handMade;
+  const attempt = async (id: string, check: () => Finding[]): Promise<Finding[]> =>
+    Promise.resolve().then(check).catch(asFinding(id));
+  return [
+    ...checkGenerated(context, survey, globalConfig),
+    ...handMade,
+    checkUsualAuthor(survey, globalConfig),
+    ...(await attempt("allowed-signers", () => checkSigning(context, survey, config))),
+    ...checkGuard(context, config),
+    ...(repository ? await checkRepository(context, survey, repository) : []),
+  ];
+}

@@ -1,0 +1,123 @@
+import { existsSync } from "node:fs";
+import { join } from "node:path";
+import { type ConfigEntry, configValue, includedFile, lastEntry } from "../git/config.js";
+import { aliasNamed, type Survey } from "../inspect/survey.js";
+import { DOCTOR_FIX } from "../openssh/config/risks.js";
+import { tryReadKeyFile } from "../openssh/key-file.js";
+import { compile } from "../profile/compile.js";
+import { entryPath, generatedDir, isGenerated } from "../profile/layout.js";
+import { isDefaultRule } from "../profile/precedence.js";
+import { isTrusted, readSigners, signersPath } from "../signing/allowed-signers.js";
+import { trustSigningKey } from "../signing/setup.js";
+import { signingProblems } from "../signing/status.js";
+import type { Draft } from "../store/draft.js";
+import { ensureIdentity } from "../store/store.js";
+import { Change } from "../system/change/change.js";
+import type { Context } from "../system/context.js";
+import { readFile } from "../system/files.js";
+import { tildePath } from "../system/paths.js";
+import { decodeText, shellQuote } from "../system/text.js";
+import { type Finding, finding, fromProblem, orOk } from "./check.js";
+
+/** Every change regenerates the git config and puts its include last, so this mend need only ask for one. */
+function regenerating(each: Finding): Finding {
+  return { ...each, mend: () => {} };
+}
+
+export function checkGenerated(context: Context, survey: Survey, globalConfig: ConfigEntry[]): Finding[] {
+  const { store } = survey;
+  const globals = globalConfig.filter(({ file }) => !isGenerated(context, file));
+  const files = compile({ context, change: new Change(), store, globals }, survey.sshConfig);
+  const findings = store.identities
+    .filter(({ alias }) => !aliasNamed(survey, alias))
+    .map(({ alias }) =>
+      finding(
+        "alias-missing",
+        "error",
+        `The identity "${alias}" has no Host block any more.`,
+        `Put it back, or run: gt ssh remove ${shellQuote(alias)}`,
+      ),
+    );
+  if (files.size === 0) return findings;
+
+  const stale = [...files].find(
+    ([name, text]) => decodeText(readFile(join(generatedDir(context), name)) ?? Buffer.alloc(0)) !== text,
+  );
+  if (stale) {
+    const message = `The generated file ${tildePath(context, join(generatedDir(context), stale[0]))} is stale or missing.`;
+    findings.push(regenerating(finding("generated-stale", "error", message, DOCTOR_FIX)));
+  }
+  const at = globals.findLastIndex(
+    (entry) => entry.key === "include.path" && includedFile(context, entry) === entryPath(context),
+  );
+  const override = globals
+    .slice(at + 1)
+    .find(({ key }) => /^(user\.(name|email|signingkey)|gpg\.format|(commit|tag)\.gpgsign)$/.test(key));
+  if (at < 0) {
+    findings.push(
+      regenerating(
+        finding(
+          "include-missing",
+          "error",
+          "Your global git config does not include gt's, so no rule applies.",
+          DOCTOR_FIX,
+        ),
+      ),
+    );
+  } else if (override) {
+    const message = `${override.key} in ${tildePath(context, override.file ?? "")} comes after gt's include, and overrides every rule.`;
+    findings.push(regenerating(finding("include-overridden", "error", message, DOCTOR_FIX)));
+  }
+  return orOk(findings, "generated", "gt's git config is current, and included last.");
+}
+
+export function checkUsualAuthor({ store }: Survey, globalConfig: ConfigEntry[]): Finding {
+  const email = lastEntry(globalConfig, "user.email");
+  if (email && store.requiresRule) {
+    const message = `The default is none, but the global user.email, ${email.value}, lets git commit anywhere.`;
+    return finding(
+      "user-email",
+      "warn",
+      message,
+      `git config --file ${shellQuote(email.file ?? "")} --unset user.email`,
+    );
+  }
+  if (email) return finding("user-email", "ok", `Where no rule applies, user.email is ${email.value}.`);
+  if (store.requiresRule) return finding("user-email", "ok", "Where no rule applies, git refuses to commit.");
+  const hasDefault = store.rules.some(isDefaultRule);
+  return finding(
+    "user-email",
+    "warn",
+    "No user.email is set, so where no rule applies git guesses one.",
+    hasDefault ? DOCTOR_FIX : "gt profile default ALIAS, or: gt profile default --none",
+  );
+}
+
+export function checkSigning(context: Context, survey: Survey, config: ConfigEntry[]): Finding[] {
+  const path = signersPath(context, config);
+  const signers = readSigners(path);
+  const unlisted = survey.store.identities.flatMap((record): Finding[] => {
+    const key =
+      record.signsWithKey && !record.imported
+        ? tryReadKeyFile(aliasNamed(survey, record.alias)?.keyFile)?.publicKey
+        : undefined;
+    if (!key || isTrusted(signers, key)) return [];
+    const cause = existsSync(path) ? "lacks the key" : "is missing, and with it the key";
+    const message = `${tildePath(context, path)} ${cause} of "${record.alias}", so its commits do not verify.`;
+    const mend = (draft: Draft): Promise<void> =>
+      trustSigningKey(draft, ensureIdentity(draft.store, record.alias), key);
+    return [{ ...finding("allowed-signers", "warn", message, DOCTOR_FIX), mend }];
+  });
+  const problems = signingProblems(context, config)
+    .filter(({ id }) => id !== "allowed-signers" || unlisted.length === 0)
+    .map((problem) => fromProblem(problem, problem.id === "allowed-signers" ? "warn" : "error"));
+  const key = configValue(config, "user.signingkey");
+  if (!key && problems.length + unlisted.length === 0)
+    return [finding("signing-key", "info", "No user.signingkey is set here.")];
+  const format = configValue(config, "gpg.format") ?? "openpgp";
+  return orOk(
+    [...problems, ...unlisted],
+    "signing-key",
+    `user.signingkey is ${tildePath(context, key ?? "")}, and gpg.format is ${format}.`,
+  );
+}

@@ -1,0 +1,91 @@
+import { type ConfigEntry, configValue } from "../git/config.js";
+import { type ConditionalInclude, conditionalIncludes, conditionPath, conditionUrl } from "../git/includes.js";
+import { parseGitUrl, rewritesOf } from "../git/url.js";
+import { aliasNamed, type Survey } from "../inspect/survey.js";
+import type { Context } from "../system/context.js";
+import { isFolder, realTarget } from "../system/files.js";
+import { tildePath } from "../system/paths.js";
+import { withoutCredentials } from "../system/text.js";
+import { type Finding, finding } from "./check.js";
+
+/** The traps in a user's own includes and rewrites. */
+export async function checkHandMade(
+  context: Context,
+  survey: Survey | undefined,
+  globals: ConfigEntry[],
+): Promise<Finding[]> {
+  const includes = await conditionalIncludes(context, globals);
+  const openEnded = rewritesOf([...globals, ...includes.flatMap(({ entries }) => entries)])
+    .filter(
+      ({ from, to }) =>
+        parseGitUrl(from).path !== "" &&
+        parseGitUrl(from).host !== "" &&
+        !/(\/|:|\.git)$/.test(from) &&
+        parseGitUrl(to).protocol === "ssh",
+    )
+    .map(({ from, to }) => {
+      const message = withoutCredentials(`insteadOf ${from} is a plain prefix, so it also takes ${from}-other.`);
+      return finding(
+        "insteadof-prefix",
+        survey && aliasNamed(survey, parseGitUrl(to).host) ? "error" : "warn",
+        message,
+        "End it, and its base, with / or .git.",
+      );
+    });
+  return [
+    ...includes.flatMap((include) => checkCondition(context, include)),
+    ...checkNesting(context, includes),
+    ...openEnded,
+  ];
+}
+
+function checkCondition(context: Context, include: ConditionalInclude): Finding[] {
+  const subject = `includeIf "${include.condition}"`;
+  const status = include.entries.some(({ key }) => /^(user\.|url\.|core\.sshcommand)/.test(key)) ? "error" : "warn";
+  const url = conditionUrl(include);
+  if (url && /[^/]\*\*$/.test(url)) {
+    const fix = `End it with ${url.replace(/\*\*$/, "*/**")}, or use \`gt profile bind\`.`;
+    return [finding("hasconfig-pattern", status, `${subject} matches no URL with a slash in its path.`, fix)];
+  }
+  const path = conditionPath(context, include);
+  if (!path || !isFolder(path)) return [];
+  if (!path.endsWith("/")) {
+    return path.endsWith(".git")
+      ? []
+      : [
+          finding(
+            "gitdir-slash",
+            status,
+            `${subject} lacks its last slash, so it matches no repository below.`,
+            "Add the slash.",
+          ),
+        ];
+  }
+  // git resolves the links in `~` itself.
+  const expected = /^gitdir(\/i)?:~/.test(include.condition)
+    ? realTarget(context.home) + path.slice(context.home.length)
+    : path;
+  const real = `${realTarget(path)}/`;
+  if (real === expected || path === "/") return [];
+  const message = `${subject} goes through a symbolic link, so it misses repositories that are reached by their real path.`;
+  return [finding("gitdir-symlink", status, message, `Use gitdir:${tildePath(context, real)}`)];
+}
+
+/** Of two includes that both apply, the first rewrite wins and the last author, in either order. */
+function checkNesting(context: Context, includes: ConditionalInclude[]): Finding[] {
+  const folders = includes.flatMap((include) => {
+    const path = conditionPath(context, include);
+    return path?.endsWith("/") ? { ...include, path, rewrites: rewritesOf(include.entries) } : [];
+  });
+  return folders.flatMap((first, index) =>
+    folders.slice(index + 1).flatMap((last) => {
+      const areNested = first.path.startsWith(last.path) || last.path.startsWith(first.path);
+      const clash = first.rewrites.some(({ from, to }) =>
+        last.rewrites.some((other) => other.from === from && other.to !== to),
+      );
+      if (!areNested || !clash || !configValue(last.entries, "user.email")) return [];
+      const message = `Where both "${first.condition}" and "${last.condition}" apply, git takes the first one's insteadOf but the last one's author.`;
+      return finding("nested-insteadof", "error", message, "Replace both with `gt profile bind ALIAS --dir PATH`.");
+    }),
+  );
+}

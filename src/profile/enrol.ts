@@ -1,0 +1,30 @@
+import type { Alias } from "../openssh/config/aliases.js";
+import { wrongAccountRisks } from "../openssh/config/risks.js";
+import { tryReadKeyFile } from "../openssh/key-file.js";
+import { trustSigningKey } from "../signing/setup.js";
+import { usableEmailOf } from "../store/author.js";
+import type { Draft } from "../store/draft.js";
+import { ensureIdentity, findIdentity, type IdentityRecord } from "../store/store.js";
+import { shellQuote } from "../system/text.js";
+
+/** The alias's record. A hand-written alias gets one on first use, with the email in its key's comment. */
+export async function enrol(draft: Draft, alias: Alias, sign: boolean): Promise<IdentityRecord> {
+  const { change, store } = draft;
+  const key = tryReadKeyFile(alias.keyFile)?.publicKey;
+  const isNew = !findIdentity(store, alias.host);
+  const identity = ensureIdentity(store, alias.host);
+  if (isNew) identity.email = usableEmailOf(key);
+  if (isNew && identity.email)
+    change.inform(`"${alias.host}" takes its email, ${identity.email}, from its key's comment.`);
+  if (sign && key) await trustSigningKey(draft, identity, key);
+  else if (sign) change.warn(`"${alias.host}" has no key that gt can read, so signing is left as it was.`);
+  return identity;
+}
+
+export function warnOfGaps({ context, change }: Draft, alias: Alias, identity: IdentityRecord): void {
+  if (!identity.email) {
+    const mend = `gt profile set ${shellQuote(alias.host)} --email ADDRESS`;
+    change.warn(`"${alias.host}" has no email, so its commits keep git's usual author. Set one: ${mend}`);
+  }
+  for (const { message, fix } of wrongAccountRisks(context, alias)) change.warn(`${message} Mend: ${fix}`);
+}
