@@ -22,6 +22,12 @@ const onlyWhatIsUsed = {
   name: "only-what-is-used",
   setup(bundler) {
     bundler.onResolve({ filter: /^\.\/recover\.js$/ }, () => ({ path: "./recover.cjs", external: true }));
+    bundler.onResolve({ filter: /^node:crypto$/ }, () => ({ path: "crypto", namespace: "lazy" }));
+    bundler.onLoad({ filter: /./, namespace: "lazy" }, () => ({
+      contents: ["createHash", "randomBytes"]
+        .map((name) => `export const ${name} = (x) => require("crypto").${name}(x);`)
+        .join(""),
+    }));
     bundler.onResolve({ filter: /^commander$/ }, () => ({
       path: resolve("node_modules/commander/esm.mjs"),
       sideEffects: false,

@@ -1,5 +1,5 @@
 import { existsSync } from "node:fs";
-import { dirname, join, resolve } from "node:path";
+import { dirname, join, normalize, resolve } from "node:path";
 import type { Context } from "../system/context.js";
 import { configHome, userPath } from "../system/paths.js";
 import { git } from "./git.js";
@@ -23,9 +23,9 @@ export function globalConfigPath(context: Context): string {
   return !existsSync(classic) && existsSync(xdg) ? xdg : classic;
 }
 
-/** Every setting that git sees in the context's folder, weakest first. `root` is the top of the work tree, if any. */
-export function readConfig(context: Context, root = context.cwd): Promise<ConfigEntry[]> {
-  return list({ ...context, cwd: root }, []);
+/** Every setting that git sees in the context's folder, weakest first. A repository's own files have relative paths. */
+export function readConfig(context: Context): Promise<ConfigEntry[]> {
+  return list(context, []);
 }
 
 /** The system's and the user's settings, as they are outside any repository. */
@@ -41,10 +41,12 @@ export async function readConfigFile(context: Context, file: string): Promise<Co
 
 async function list(context: Context, args: string[]): Promise<ConfigEntry[]> {
   const { stdout } = await git(context, ["config", ...args, "--list", "--null", "--show-scope", "--show-origin"]);
+  // A relative include leaves `..` in its path. Most paths need no such work.
+  const normalized = (path: string): string => (/\.\/|\/\/|^\w:/.test(path) ? normalize(path) : path);
   return Array.from(stdout.matchAll(/([^\0]*)\0([^\0]*)\0([^\0\n]*)(?:\n([^\0]*))?\0/g), (match) => {
     // A key with no `=` is true.
     const [, scope = "", origin = "", key = "", value = "true"] = match;
-    const file = origin.startsWith("file:") ? resolve(context.cwd, origin.slice("file:".length)) : undefined;
+    const file = origin.startsWith("file:") ? normalized(origin.slice("file:".length)) : undefined;
     return { key, value, scope, file };
   });
 }

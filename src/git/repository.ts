@@ -1,4 +1,4 @@
-import { join } from "node:path";
+import { isAbsolute, join, resolve } from "node:path";
 import type { Context } from "../system/context.js";
 import { GtError } from "../system/errors.js";
 import { type ConfigEntry, configValues, readConfig } from "./config.js";
@@ -17,14 +17,21 @@ export interface Repository {
 export async function findRepository(context: Context): Promise<Repository | undefined> {
   const args = ["rev-parse", "--path-format=absolute", "--git-dir", "--git-common-dir", "--show-toplevel"];
   // The last option fails in a bare repository, after the others have been answered.
-  const { stdout, stderr } = await git(context, args, { expect: [0, 128] });
+  const [{ stdout, stderr }, entries] = await Promise.all([
+    git(context, args, { expect: [0, 128] }),
+    readConfig(context),
+  ]);
   const [gitDir, commonDir, top] = stdout.split("\n");
   if (!gitDir || !commonDir) {
     if (/not a git repository/i.test(stderr)) return undefined;
     throw gitFailure(stderr);
   }
   const root = top || gitDir;
-  return { root, gitDir, commonDir, configFile: join(commonDir, "config"), config: await readConfig(context, root) };
+  // git names the repository's own files from its top.
+  const config = entries.map((entry) =>
+    entry.file && !isAbsolute(entry.file) ? { ...entry, file: resolve(root, entry.file) } : entry,
+  );
+  return { root, gitDir, commonDir, configFile: join(commonDir, "config"), config };
 }
 
 export async function requireRepository(context: Context): Promise<Repository> {

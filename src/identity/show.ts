@@ -51,12 +51,9 @@ export interface IdentityDetails extends IdentitySummary {
 }
 
 export async function showIdentity(context: Context, name: string): Promise<IdentityDetails> {
-  const config = await readSshConfig(context);
+  const [repository, config] = await Promise.all([findRepository(context), readSshConfig(context)]);
   const alias = await confirmed(context, requireAlias(context, config, name));
-  const [repository, loaded] = await Promise.all([
-    findRepository(context),
-    agentKeys(context, agentSocketOf(context, alias)),
-  ]);
+  const loaded = await agentKeys(context, agentSocketOf(context, alias));
   const gitConfig = repository?.config ?? (await readGlobalConfig(context));
   const record = findIdentity(readStore(context), name);
   const keyFile = tryReadKeyFile(alias.keyFile);

@@ -35,9 +35,17 @@ export function keyFromBlob(bytes: Buffer, comment = ""): PublicKey | undefined 
   if (!sized || !reader.isAtEnd || (layout.bytes ? sized.length !== layout.bytes : !fields.every(isMinimalNumber))) {
     return undefined;
   }
-  const fingerprint = `SHA256:${createHash("sha256").update(bytes).digest("base64").replace(/=+$/, "")}`;
   const bits = layout.bits ?? BigInt(`0x${sized.toString("hex")}`).toString(2).length;
-  return { type, blob: bytes.toString("base64"), comment, fingerprint, bits };
+  return {
+    type,
+    blob: bytes.toString("base64"),
+    comment,
+    bits,
+    // On demand, since loading node:crypto takes longer than reading fifty keys.
+    get fingerprint(): string {
+      return `SHA256:${createHash("sha256").update(bytes).digest("base64").replace(/=+$/, "")}`;
+    },
+  };
 }
 
 /** A padded number would give one key two spellings. */

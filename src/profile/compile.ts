@@ -4,10 +4,11 @@ import { type Alias, hasAlias, resolveAlias } from "../openssh/config/aliases.js
 import { loadSshConfig } from "../openssh/config/load.js";
 import type { Draft } from "../store/draft.js";
 import type { Rule, Selection } from "../store/store.js";
+import { isInside } from "../system/paths.js";
 import { shellQuote } from "../system/text.js";
 import { authorPairs, type Identity, markerPairs, signerScript, signingPairs } from "./identity-config.js";
 import { fragmentName, generatedDir } from "./layout.js";
-import { weakestFirst } from "./precedence.js";
+import { isDefaultRule, weakestFirst } from "./precedence.js";
 import reauthorScript from "./reauthor.sh?raw";
 import {
   aliasPatterns,
@@ -55,7 +56,7 @@ function folderCondition({ dir }: Rule): string | undefined {
   return dir === undefined ? undefined : `gitdir:${literalPattern(dir.replace(/\/$/, ""))}/`;
 }
 
-/** Of two values the last wins, but of two equal rewrites the first. So authors go weakest first, routes last. */
+/** Of two values the last wins, but of two equal rewrites the first. So authors go from weak to strong, and routes from strong to weak. */
 class Compiler {
   readonly #draft: Draft;
   readonly #identities: Identity[];
@@ -70,16 +71,24 @@ class Compiler {
 
   compile(): Map<string, string> {
     for (const identity of this.#identities) this.#emitIdentity(identity);
-    const folderRules = this.#rules.filter((rule) => !rule.remote);
-    const remoteRules = this.#rules.filter((rule) => rule.remote);
+    const folderRules = this.#rules.filter((rule) => rule.dir);
+    const isNested = ({ dir = "" }: Rule): boolean => folderRules.some((outer) => isInside(outer.dir ?? "", dir));
+    const nestedRules = folderRules.filter(isNested);
+    const defaultRules = this.#rules.filter(isDefaultRule);
+    const submodules = this.#submoduleLayer();
+    const authorOf = (rule: Rule): ConfigPair => includeIf(folderCondition(rule), this.#authorFile(rule));
     this.#emit("config", [
       ...refusalPairs(this.#draft),
+      ...submodules,
+      ...nestedRules.toReversed().flatMap((rule) => this.#folderRoutes(rule)),
       ...this.#aliasLayer(true),
-      ...folderRules.map((rule) => includeIf(folderCondition(rule), this.#authorFile(rule))),
-      ...this.#submoduleLayer(),
-      ...remoteRules.flatMap((rule) => this.#remoteLayer(rule)),
+      ...defaultRules.map(authorOf),
+      ...folderRules.filter((rule) => !isNested(rule)).map((rule) => this.#outermostLayer(rule)),
+      ...defaultRules.flatMap((rule) => this.#folderRoutes(rule)),
+      ...nestedRules.map(authorOf),
+      ...submodules,
+      ...this.#rules.flatMap((rule) => this.#remoteLayer(rule)),
       ...this.#aliasLayer(false),
-      ...folderRules.toReversed().flatMap((rule) => this.#folderRoutes(rule)),
       ...this.#forHooks(),
     ]);
     return this.#files;
@@ -121,13 +130,31 @@ class Compiler {
 
   /** The identity's own routes, and a stop to every other, so that no weaker rule's key goes with its author. */
   #exclusiveRoutes(own: Route[]): ConfigPair[] {
-    const byStart = new Map([...this.#claimedRoutes().map(staying), ...own].map((route) => [route.from, route]));
-    return routePairs([...byStart.values()]);
+    const others = new Map(this.#claimedRoutes().map((route) => [route.from, staying(route)]));
+    for (const { from } of own) others.delete(from);
+    // The stops come first: git breaks a tie by where a rewrite's base first appears, for any prefix.
+    return routePairs([...others.values(), ...own]);
   }
 
   #routesFile(alias: Alias | undefined, name: string, https: boolean): string {
     const own = alias ? [...sshRoutes(alias), ...(https ? [httpsRoute(alias)] : [])] : [];
     return this.#emit(fragmentName(https ? "routes-https" : "routes", name), this.#exclusiveRoutes(own));
+  }
+
+  /** Here the two orders meet, so one condition serves for both. Each `gitdir` costs every git command. */
+  #outermostLayer(rule: Rule): ConfigPair {
+    const files = [this.#authorFile(rule), ...this.#folderRoutes(rule).map(([, file]) => file)];
+    const name = fragmentName(
+      "folder",
+      `${rule.alias}${rule.https ? "+https" : ""}${rule.imported ? "+imported" : ""}`,
+    );
+    return includeIf(
+      folderCondition(rule),
+      this.#emit(
+        name,
+        files.map((file) => includeIf(undefined, `../${file}`)),
+      ),
+    );
   }
 
   #folderRoutes(rule: Rule): ConfigPair[] {

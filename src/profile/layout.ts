@@ -7,7 +7,16 @@ import { configDir, isInside } from "../system/paths.js";
  * The kinds of generated file, a folder each. Repositories include `identity` and `author` files by path,
  * so those names must never change.
  */
-export const FRAGMENT_KINDS = ["identity", "author", "marker", "routes", "routes-https", "exact", "signer"] as const;
+export const FRAGMENT_KINDS = [
+  "identity",
+  "author",
+  "marker",
+  "routes",
+  "routes-https",
+  "folder",
+  "exact",
+  "signer",
+] as const;
 export type FragmentKind = (typeof FRAGMENT_KINDS)[number];
 
 export function generatedDir(context: Context): string {

@@ -138,3 +138,12 @@ test("a folder's name stays text, whatever git would make of it", async () => {
   expect(await home.git(["config", "user.email"], await home.repository('a [b] "c" */app'))).toBe("work@example.com");
   expect((await home.run("git", ["config", "user.email"], await home.repository('a b "c" x/app'))).stdout).toBe("");
 });
+
+test("a folder's rule without --https keeps HTTPS, also under the same identity's default with it", async () => {
+  const home = newHome();
+  await home.add("work");
+  await profile(home, "default", "work", "--https");
+  await profile(home, "bind", "work", "--dir", "web");
+  const origin = "https://github.com/acme/app.git";
+  expect(await home.git(["remote", "get-url", "origin"], await home.repository("web/app", { origin }))).toBe(origin);
+});
