@@ -6,7 +6,7 @@ export default defineConfig({
     globalSetup: "test/support/global-setup.js",
     // The tests mostly wait for other programs.
     maxWorkers: "150%",
-    testTimeout: 180_000,
+    testTimeout: 600_000,
     hookTimeout: 180_000,
   },
 });

@@ -1,4 +1,5 @@
 import type { Command } from "commander";
+import { unlockForUrls } from "../agent/unlock-for-git.js";
 import { cloneAs } from "../identity/clone.js";
 import { warnOfOverrides } from "../inspect/whoami.js";
 import { shellQuote, withoutCredentials } from "../system/text.js";
@@ -37,7 +38,12 @@ async function clone(session: Session, args: string[], flags: Flags): Promise<vo
     command: gitArgs,
     exit,
     change,
-  } = await cloneAs(context, { ...flags, args, choose: aliasChooser(session) });
+  } = await cloneAs(context, {
+    ...flags,
+    args,
+    choose: aliasChooser(session),
+    prepare: (urls) => unlockForUrls(context, urls),
+  });
   if (flags.dryRun) {
     const effects = [`run: ${withoutCredentials(["git", ...gitArgs].map(shellQuote).join(" "))}`];
     if (identity) effects.push(`select "${identity.alias}" in the clone`);

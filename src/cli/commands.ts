@@ -23,6 +23,8 @@ export const COMMANDS: Record<string, Verb | Noun> = {
       copy: { load: () => import("./ssh/copy.js"), also: ["-c"] },
       test: { load: () => import("./ssh/test.js") },
       select: { load: () => import("./ssh/select.js") },
+      unlock: { load: () => import("./ssh/unlock.js") },
+      rotate: { load: () => import("./ssh/rotate.js"), also: ["-R"] },
       remove: { load: () => import("./ssh/remove.js"), also: ["-r"] },
       "sign-status": { load: () => import("./ssh/sign-status.js") },
     },
@@ -49,4 +51,35 @@ export const COMMANDS: Record<string, Verb | Noun> = {
   },
   audit: { load: () => import("./audit.js") },
   doctor: { load: () => import("./doctor.js") },
+  vault: {
+    summary: "One master password, kept by gpg, that protects your keys",
+    verbs: {
+      init: { load: () => import("./vault/init.js") },
+      "show-master": { load: () => import("./vault/show-master.js"), also: ["-m", "--master"] },
+      status: { load: () => import("./vault/status.js") },
+      "update-expiration": { load: () => import("./vault/update-expiration.js") },
+      "rotate-master": { load: () => import("./vault/rotate-master.js") },
+    },
+  },
+  agent: {
+    summary: "One ssh-agent for all of your shells",
+    verbs: {
+      env: { load: () => import("./agent/env.js") },
+      setup: { load: () => import("./agent/setup.js") },
+      status: { load: () => import("./agent/status.js") },
+      add: { load: () => import("./agent/add.js") },
+      remove: { load: () => import("./agent/remove.js") },
+      lock: { load: () => import("./agent/lock.js") },
+      unlock: { load: () => import("./agent/unlock.js") },
+      stop: { load: () => import("./agent/stop.js") },
+      run: { load: () => import("./agent/run.js") },
+    },
+  },
+  backup: {
+    summary: "See and undo the changes that gt made",
+    verbs: {
+      list: { load: () => import("./backup/list.js") },
+      restore: { load: () => import("./backup/restore.js") },
+    },
+  },
 };

@@ -15,6 +15,11 @@ export async function dispatch(session: Session, args: string[]): Promise<void> 
   }
   const shortcuts: Record<string, string[]> = table.shortcuts;
   const expansion = Object.hasOwn(shortcuts, first) ? shortcuts[first] : undefined;
+  const gitArgs = expansion ? [...expansion, ...rest] : args;
+  const needsKeys = first !== "git" && table.unlocking.includes(gitArgs[0] ?? "");
+  const env = needsKeys
+    ? await (await import("../agent/unlock-for-git.js")).unlockForCommand(session.context, gitArgs)
+    : {};
   const { runAttached } = await import("../system/runner.js");
-  exitLike(await runAttached(session.context, "git", expansion ? [...expansion, ...rest] : args));
+  exitLike(await runAttached(session.context, "git", gitArgs, { env }));
 }

@@ -18,7 +18,11 @@ const ENDING_SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 
 export function openSession(): Session {
   const terminal = new Terminal(process.env);
-  const context = createContext({ cwd: currentFolder(), notify: (notice) => terminal.notice(notice) });
+  const context = createContext({
+    cwd: currentFolder(),
+    canAsk: () => terminal.canAsk,
+    notify: (notice) => terminal.notice(notice),
+  });
   return { context, terminal };
 }
 

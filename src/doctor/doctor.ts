@@ -13,6 +13,7 @@ import { checkKeys } from "./keys.js";
 import { checkGuard, checkRepository } from "./repository.js";
 import { checkAliases, checkSpelling, checkSshFolder } from "./ssh-config.js";
 import { checkAgent, checkEnvironment, checkTool, GIT_TOOLS, OPTIONAL_TOOLS, SSH_TOOLS } from "./tools.js";
+import { checkVault } from "./vault.js";
 
 export interface DoctorScope {
   sshOnly?: boolean | undefined;
@@ -63,7 +64,7 @@ async function sshChecks(context: Context, survey: Survey | undefined): Promise<
       findings.push(...checkAliases(context, survey, keys), ...orOk(keyFindings, "keys", "The keys are in order."));
     }
   }
-  return [...findings, await agent];
+  return [...findings, await agent, ...(await checkVault(context, survey).catch(asFinding("vault")))];
 }
 
 async function gitChecks(context: Context, survey: Survey | undefined): Promise<Finding[]> {

@@ -1,11 +1,12 @@
 import { statSync } from "node:fs";
-import { daysSince, keyDate } from "../identity/show.js";
+import { keyDate } from "../identity/show.js";
 import type { Survey } from "../inspect/survey.js";
 import type { Alias } from "../openssh/config/aliases.js";
 import { isPrivateKey, type KeyFile, readKeyFile } from "../openssh/key-file.js";
 import { shortType } from "../openssh/public-key.js";
 import { findIdentity } from "../store/store.js";
 import type { Context } from "../system/context.js";
+import { daysBetween } from "../system/duration.js";
 import { GtError } from "../system/errors.js";
 import { isOpenToOthers } from "../system/files.js";
 import { tildePath } from "../system/paths.js";
@@ -75,7 +76,7 @@ function checkKey(context: Context, { store }: Survey, alias: Alias, key: KeyFil
       finding("key-weak", status, `${subject} is weak: ${type}, ${publicKey.bits} bits.`, `${rotate} --type ed25519`),
     );
   }
-  const age = daysSince(context, keyDate(key, findIdentity(store, alias.host)));
+  const age = daysBetween(keyDate(key, findIdentity(store, alias.host)), context.now());
   if (age >= OLD_KEY_DAYS) findings.push(finding("key-old", "warn", `${subject} is ${age} days old.`, rotate));
   if (isPrivateKey(key) && !key.encrypted && !type?.endsWith("-sk")) {
     findings.push(

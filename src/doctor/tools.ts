@@ -49,7 +49,7 @@ export async function checkAgent(context: Context): Promise<Finding> {
   const cause = socket
     ? `No agent answers at SSH_AUTH_SOCK (${socket}).`
     : "No agent is running: SSH_AUTH_SOCK is not set.";
-  return finding("agent", "warn", cause, 'eval "$(ssh-agent)"');
+  return finding("agent", "warn", cause, "gt agent setup");
 }
 
 export function checkEnvironment(context: Context): Finding[] {

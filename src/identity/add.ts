@@ -17,9 +17,12 @@ import { type Context, warn } from "../system/context.js";
 import { GtError } from "../system/errors.js";
 import { isLink } from "../system/files.js";
 import { shellQuote } from "../system/text.js";
+import { setVaultLink } from "../vault/settings.js";
+import { readMaster } from "../vault/vault.js";
 import { offerToAgent } from "./agent-entry.js";
 import { type AliasBlock, stageAliasBlock } from "./alias-block.js";
 import { adoptKey, locateKey } from "./existing-key.js";
+import { stagePair } from "./key-pair.js";
 import {
   aliasFault,
   aliasFromKeyPath,
@@ -46,6 +49,8 @@ export interface AddOptions extends ChangeOptions {
   keyPath?: string | undefined;
   type?: KeyType | undefined;
   passphrase?: string | undefined;
+  /** Use the vault's master as the passphrase, and link the alias to the vault. */
+  vault?: boolean | undefined;
   /** Further lines for the Host block, each `Key=Value`. */
   sshOptions?: string[] | undefined;
   /** Load the key into the agent. Default: true. */
@@ -67,10 +72,23 @@ export interface AddedIdentity {
 }
 
 /** Makes or registers a key, and gives it an alias that offers no other. */
-export async function addIdentity(context: Context, options: AddOptions): Promise<Changed<AddedIdentity>> {
+export async function addIdentity(context: Context, given: AddOptions): Promise<Changed<AddedIdentity>> {
+  const options = { ...given };
   const existingKey = options.keyPath === undefined ? undefined : locateKey(context, options.keyPath);
   const { block, type } = settleOptions(context, options, existingKey);
   const { alias, hostname, keyFile } = block;
+  if (options.vault) {
+    if (options.passphrase !== undefined)
+      throw new GtError("usage", "With --vault, the master is the passphrase.", "Leave out --passphrase-stdin.");
+    if (existingKey && !existingKey.encrypted) {
+      throw new GtError(
+        "invalid-key",
+        `${keyFile} has no passphrase, so it is not the vault's.`,
+        `Add it without --vault, then run: gt ssh rotate ${alias} --vault`,
+      );
+    }
+    options.passphrase = await readMaster(context);
+  }
   const result = (key: PublicKey | undefined, existed: boolean): AddedIdentity => {
     return { alias, hostname, keyFile, publicKey: key && keyLine(key), keyPage: userKeyPage(hostname), existed };
   };
@@ -86,6 +104,7 @@ export async function addIdentity(context: Context, options: AddOptions): Promis
       : await stageNewKey(context, change, keyFile, type, options);
     if (existingKey) warnOfSharedKey(draft, config, block, key);
 
+    setVaultLink(context, change, alias, options.vault ?? false);
     const identity = ensureIdentity(store, alias);
     identity.name = options.name?.trim();
     identity.email = options.email ?? usableEmailOf(key);
@@ -176,11 +195,9 @@ async function stageNewKey(
   type: KeyType,
   options: AddOptions,
 ): Promise<PublicKey> {
-  const { email = "", passphrase, dryRun } = options;
-  const { privateKey, publicKey } = await generateKey(context, type, email, { passphrase, dryRun });
-  change.write(keyFile, privateKey, { secret: true });
-  change.write(`${keyFile}.pub`, `${keyLine(publicKey)}\n`, { mode: 0o644 });
-  return publicKey;
+  const pair = await generateKey(context, type, options.email ?? "", options);
+  stagePair(change, keyFile, pair);
+  return pair.publicKey;
 }
 
 function warnOfSharedKey(

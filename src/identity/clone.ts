@@ -2,6 +2,7 @@ import { existsSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { isSameHost, knownForge } from "../forge/hosts.js";
 import { defaultCloneDirectory, parseCloneArguments } from "../git/clone-arguments.js";
+import { readGlobalConfig } from "../git/config.js";
 import { findRepository } from "../git/repository.js";
 import { transportEnvironment } from "../git/transport.js";
 import { type GitUrl, parseGitUrl, rewriteUrl } from "../git/url.js";
@@ -16,7 +17,7 @@ import { decidingRule } from "../profile/precedence.js";
 import type { Draft } from "../store/draft.js";
 import { findIdentity, type IdentityRecord, readStore } from "../store/store.js";
 import type { ChangeOptions, ChangeReport } from "../system/change/transact.js";
-import { type Context, warn } from "../system/context.js";
+import { type Context, type Environment, warn } from "../system/context.js";
 import { GtError } from "../system/errors.js";
 import { listFolder, realTarget } from "../system/files.js";
 import { type Exit, runAttached } from "../system/runner.js";
@@ -29,6 +30,8 @@ export interface CloneOptions extends ChangeOptions {
   args: string[];
   alias?: string | undefined;
   choose?: ChooseAlias | undefined;
+  /** Called before git connects through these URLs. It may return variables for git. */
+  prepare?: ((urls: string[]) => Promise<Environment>) | undefined;
   /** Default: true. */
   sign?: boolean | undefined;
 }
@@ -58,13 +61,18 @@ export async function cloneAs(context: Context, options: CloneOptions): Promise<
   const root = realTarget(resolve(context.cwd, directory));
   const gitDir = join(root, ".git");
   const alias = await settleAlias(context, sshConfig, fullUrl, gitDir, options);
-  const env = transportEnvironment(context, gitConfig, alias);
+  const runGit = async (args: string[], urls: string[]): Promise<Exit> => {
+    const env = { ...transportEnvironment(context, gitConfig, alias), ...(await options.prepare?.(urls)) };
+    return runAttached(context, "git", args, { env });
+  };
   if (!alias) {
     const command = ["clone", ...options.args];
     return {
       identity: undefined,
       command,
-      exit: options.dryRun ? SUCCESS : await runAttached(context, "git", command, { env }),
+      exit: options.dryRun
+        ? SUCCESS
+        : await runGit(command, [rewriteUrl(await readGlobalConfig(context), typedUrl).url]),
     };
   }
 
@@ -97,7 +105,7 @@ export async function cloneAs(context: Context, options: CloneOptions): Promise<
   ];
   if (options.dryRun) return { identity, command, exit: SUCCESS, change };
 
-  const exit = await runAttached(context, "git", command, { env });
+  const exit = await runGit(command, [remoteUrl]);
   // A clone that failed only in a submodule stays, and needs its identity all the same.
   const inClone = { ...context, cwd: root, env: { ...context.env, GIT_DIR: undefined, GIT_WORK_TREE: undefined } };
   const repository = listFolder(root).length > 0 ? await findRepository(inClone) : undefined;

@@ -3,15 +3,16 @@ import { configValue } from "../git/config.js";
 import { type Alias, hasAlias, readSshConfig, resolveAlias } from "../openssh/config/aliases.js";
 import { removeHostBlocks } from "../openssh/config/host-block.js";
 import { loadSshConfig } from "../openssh/config/load.js";
-import { tryReadKeyFile } from "../openssh/key-file.js";
+import { earlierKeyFiles, tryReadKeyFile } from "../openssh/key-file.js";
 import { askSsh } from "../openssh/ssh.js";
 import { editIdentities } from "../profile/edit.js";
 import { withdrawSigningKey } from "../signing/setup.js";
 import type { Draft } from "../store/draft.js";
 import { forgetIdentity } from "../store/store.js";
+import { purgeCopies } from "../system/change/backups.js";
 import type { Changed, ChangeOptions } from "../system/change/transact.js";
 import type { Context } from "../system/context.js";
-import { isLink } from "../system/files.js";
+import { isLink, realTarget } from "../system/files.js";
 import { tildePath, userPath } from "../system/paths.js";
 import { setVaultLink } from "../vault/settings.js";
 import { stageDisconnection, stageUnloading } from "./agent-entry.js";
@@ -77,7 +78,13 @@ async function releaseKey(draft: Draft, alias: Alias, purge: boolean): Promise<s
     return keep("your global user.signingkey names it");
   }
 
-  const files = [keyFile, `${keyFile}.pub`].filter((path) => !isLink(path) && change.read(path));
+  const files = [keyFile, ...earlierKeyFiles(keyFile, change)]
+    .flatMap((path) => [path, `${path}.pub`])
+    .filter((path) => !isLink(path) && change.read(path));
   for (const path of files) change.remove(path, { secret: true, purge });
+  if (purge)
+    change.afterwards("delete the key's copies in earlier backups", async () =>
+      purgeCopies(context, files.map(realTarget)),
+    );
   return files;
 }

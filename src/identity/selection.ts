@@ -9,9 +9,8 @@ import { fragmentPath, isGenerated } from "../profile/layout.js";
 import { isNamedLikeHost, routePairs } from "../profile/routes.js";
 import type { Draft } from "../store/draft.js";
 import { ensureIdentity, type Selection } from "../store/store.js";
+import { DAY_MS } from "../system/duration.js";
 import { tildePath } from "../system/paths.js";
-
-const DAY_MS = 86_400_000;
 
 export function recordSelection(
   { context, store }: Draft,

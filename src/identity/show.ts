@@ -13,6 +13,7 @@ import { isTrusted, readSigners, signersPath } from "../signing/allowed-signers.
 import { signingKeyOf } from "../signing/status.js";
 import { findIdentity, type IdentityRecord, readStore, type SignMode } from "../store/store.js";
 import type { Context } from "../system/context.js";
+import { daysBetween } from "../system/duration.js";
 import { GtError, type Problem } from "../system/errors.js";
 import { type IdentitySummary, summarize } from "./list.js";
 
@@ -76,7 +77,7 @@ export async function showIdentity(context: Context, name: string): Promise<Iden
             bits: key.bits,
             fingerprint: key.fingerprint,
             createdAt: createdAt.toISOString(),
-            ageDays: daysSince(context, createdAt),
+            ageDays: daysBetween(createdAt, context.now()),
             email: emailOf(key) ?? null,
             hasPassphrase: isPrivateKey(keyFile) ? keyFile.encrypted : null,
             inAgent: loaded ? holdsKey(loaded, key) : null,
@@ -117,10 +118,6 @@ function overriddenKey(context: Context, config: ConfigEntry[], alias: Alias): P
 export function keyDate({ path }: KeyFile, record: IdentityRecord | undefined): Date {
   if (record?.keyCreatedAt) return new Date(record.keyCreatedAt);
   return (statSync(path, { throwIfNoEntry: false }) ?? statSync(`${path}.pub`)).mtime;
-}
-
-export function daysSince(context: Context, date: Date): number {
-  return Math.max(0, Math.floor((context.now().getTime() - date.getTime()) / 86_400_000));
 }
 
 function remotesThrough({ config }: Repository, alias: string): string[] {

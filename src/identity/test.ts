@@ -72,7 +72,7 @@ function explain(alias: Alias, key: KeyFile | undefined, answer: Probe, cause: P
         return {
           cause,
           message: "The key is locked: it has a passphrase and is not in the agent.",
-          fix: `Run: ssh-add ${shellQuote(key.path)}`,
+          fix: `Run: gt agent add ${name}`,
         };
       }
       return {

@@ -1,4 +1,5 @@
 import type { Context } from "../system/context.js";
+import { requireDuration } from "../system/duration.js";
 import { GtError } from "../system/errors.js";
 import { run } from "../system/runner.js";
 import { answering } from "./passphrase.js";
@@ -12,7 +13,8 @@ export async function agentKeys(context: Context, socket: string | undefined): P
   try {
     const options = { env: { SSH_AUTH_SOCK: socket }, expect: [0, 1], timeLimitMs: ANSWER_TIME_LIMIT_MS };
     const { stdout } = await run(context, "ssh-add", ["-L"], options);
-    return stdout.split("\n").flatMap((line) => keyFromLine(line) ?? []);
+    // Status 1 is both "no keys", which it says here, and a socket that hung up.
+    return stdout === "" ? undefined : stdout.split("\n").flatMap((line) => keyFromLine(line) ?? []);
   } catch (error) {
     if (error instanceof GtError) return undefined;
     throw error;
@@ -36,6 +38,7 @@ export async function loadKey(
   file: string,
   options: LoadOptions = {},
 ): Promise<void> {
+  if (options.ttl !== undefined) requireDuration(options.ttl);
   const args = ["-q", ...(options.ttl ? ["-t", options.ttl] : []), ...(options.confirm ? ["-c"] : []), "--", file];
   const prompts = answering(options.passphrase ?? "");
   const { status, stderr } = await run(context, "ssh-add", args, {
@@ -52,4 +55,20 @@ export async function loadKey(
 /** Names the key by its public half, so that its files need not exist any more. */
 export async function unloadKey(context: Context, socket: string, key: PublicKey): Promise<void> {
   await run(context, "ssh-add", ["-q", "-d", "-"], { input: `${keyLine(key)}\n`, env: { SSH_AUTH_SOCK: socket } });
+}
+
+export async function unloadAllKeys(context: Context, socket: string): Promise<void> {
+  await run(context, "ssh-add", ["-q", "-D"], { env: { SSH_AUTH_SOCK: socket } });
+}
+
+/** False where the agent refuses: it is in that state already, or the password is wrong. */
+export async function setAgentLock(
+  context: Context,
+  socket: string,
+  isLocked: boolean,
+  password: string,
+): Promise<boolean> {
+  const prompts = answering(password, password);
+  const options = { ...prompts, env: { ...prompts.env, SSH_AUTH_SOCK: socket }, expect: [0, 1] };
+  return (await run(context, "ssh-add", [isLocked ? "-x" : "-X"], options)).status === 0;
 }

@@ -1,3 +1,4 @@
+import { basename, dirname, join } from "node:path";
 import { GtError } from "../system/errors.js";
 import { disk, type FileView } from "../system/files.js";
 import { decodeSaved, shellQuote } from "../system/text.js";
@@ -76,4 +77,13 @@ export function isPrivateKey({ format }: KeyContents): boolean {
 /** The command that writes a private key's true `.pub`. */
 export function publicFileCommand(path: string): string {
   return `ssh-keygen -y -f ${shellQuote(path)} > ${shellQuote(`${path}.pub`)}`;
+}
+
+/** The keys that rotations have left beside this one, oldest first. */
+export function earlierKeyFiles(path: string, files: FileView = disk): string[] {
+  const prefix = `${basename(path)}.old-`;
+  const names = files
+    .list(dirname(path))
+    .filter((name) => name.startsWith(prefix) && /^[\d_-]+$/.test(name.slice(prefix.length)));
+  return names.sort().map((name) => join(dirname(path), name));
 }

@@ -1,4 +1,4 @@
-import { readFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import type { Context } from "../system/context.js";
 import { GtError } from "../system/errors.js";
@@ -72,4 +72,32 @@ export async function derivePublicKey(
 ): Promise<PublicKey | undefined> {
   const { stdout } = await run(context, "ssh-keygen", ["-y", "-f", file], { ...answering(passphrase), expect: "any" });
   return keyFromLine(stdout);
+}
+
+/** The same key under another passphrase, proved to open with it. `undefined` if `from` does not open it. */
+export function changePassphrase(
+  context: Context,
+  privateKey: Buffer,
+  from: string,
+  to: string,
+): Promise<KeyPair | undefined> {
+  return withCopy(context, privateKey, async (file) => {
+    const answers = inspectKey(privateKey.toString()).encrypted ? [from, to, to] : [to, to];
+    const { status } = await run(context, "ssh-keygen", ["-p", "-f", file], {
+      ...answering(...answers),
+      expect: "any",
+    });
+    return status === 0 ? checkedPair(context, file, to) : undefined;
+  });
+}
+
+export function withCopy<T>(
+  context: Context,
+  privateKey: Buffer | string,
+  action: (file: string) => Promise<T>,
+): Promise<T> {
+  return withScratch(context, (folder) => {
+    writeFileSync(join(folder, "key"), privateKey, { mode: 0o600 });
+    return action(join(folder, "key"));
+  });
 }

@@ -3,6 +3,7 @@ import { type ConfigEntry, configValue } from "../git/config.js";
 import type { PublicKey } from "../openssh/public-key.js";
 import type { Change } from "../system/change/change.js";
 import type { Context } from "../system/context.js";
+import { localTimestamp } from "../system/duration.js";
 import { GtError } from "../system/errors.js";
 import { disk, type FileView } from "../system/files.js";
 import { configHome, userPath } from "../system/paths.js";
@@ -84,6 +85,7 @@ export function addSigner(change: Change, path: string, principal: string, key: 
 
 /** Ends a key's validity now. Removing the line would make its past commits unverifiable too. */
 export function retireSigner(context: Context, change: Change, path: string, signers: Signer[]): void {
+  // Local time, since OpenSSH before 9.1 knows no UTC form.
   const option = `valid-before="${localTimestamp(context.now())}"`;
   change.editLines(path, (lines) => {
     for (const { index } of signers.filter((signer) => !signer.isRetired)) {
@@ -94,8 +96,8 @@ export function retireSigner(context: Context, change: Change, path: string, sig
   });
 }
 
-/** OpenSSH before 9.1 knows no UTC form. */
-function localTimestamp(date: Date): string {
-  const local = new Date(date.getTime() - date.getTimezoneOffset() * 60_000);
-  return local.toISOString().replace(/\D/g, "").slice(0, 14);
+export function removeSigners(change: Change, path: string, signers: Signer[]): void {
+  change.editLines(path, (lines) => {
+    for (const { index } of signers.toReversed()) lines.remove(index);
+  });
 }

@@ -1,13 +1,14 @@
-import { join } from "node:path";
 import { type ConfigEntry, configValue, globalConfigPath } from "../git/config.js";
 import { type ConfigEdit, editConfig } from "../git/config-edit.js";
 import { conditionalIncludes } from "../git/includes.js";
+import { secretKeys } from "../gpg/keys.js";
 import type { PublicKey } from "../openssh/public-key.js";
 import { emailFault } from "../store/author.js";
 import type { Draft } from "../store/draft.js";
 import type { IdentityRecord } from "../store/store.js";
-import { isWritable, listFolder } from "../system/files.js";
+import { isWritable } from "../system/files.js";
 import { tildePath } from "../system/paths.js";
+import { findProgram } from "../system/runner.js";
 import { addSigner, readSigners, retireSigner, SIGNERS_KEY, signersPath } from "./allowed-signers.js";
 
 /** Makes the identity's signatures verify, by listing its key among the allowed signers. */
@@ -41,9 +42,9 @@ async function hasSigningSetup({ context, globals }: Draft): Promise<boolean> {
   const included = (await conditionalIncludes(context, globals)).flatMap(({ entries }) => entries);
   const isAboutSigning = ({ key }: ConfigEntry): boolean =>
     key !== SIGNERS_KEY && /^(user\.signingkey|(commit|tag)\.gpgsign|gpg\..*)$/.test(key);
-  // With a secret GPG key, `git commit -S` works without any setting.
-  const gpgKeys = listFolder(join(context.env.GNUPGHOME || join(context.home, ".gnupg"), "private-keys-v1.d"));
-  return gpgKeys.length > 0 || [...globals, ...included].some(isAboutSigning);
+  if ([...globals, ...included].some(isAboutSigning)) return true;
+  // With a GPG signing key, `git commit -S` works without any setting.
+  return findProgram(context, "gpg") !== undefined && (await secretKeys(context)).some(({ canSign }) => canSign);
 }
 
 /** Undoes what gt set up for a key that is no longer in use. */

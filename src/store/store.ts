@@ -11,6 +11,8 @@ const STORE_VERSION = 1;
 export const SIGN_MODES = ["ssh", "gpg", "off", "inherit"] as const;
 export type SignMode = (typeof SIGN_MODES)[number];
 
+const timestamp = v.pipe(v.string(), v.isoTimestamp());
+
 // Loose objects carry fields that this version does not know through a rewrite.
 const identitySchema = v.looseObject({
   alias: v.string(),
@@ -22,7 +24,11 @@ const identitySchema = v.looseObject({
   gpgKey: v.optional(v.string()),
   /** Known from a hand-made set-up, which still decides where it applies. */
   imported: v.optional(v.boolean()),
-  keyCreatedAt: v.optional(v.pipe(v.string(), v.isoTimestamp())),
+  keyCreatedAt: v.optional(timestamp),
+  /** What a rollback restores with each `.old-<timestamp>` file. */
+  earlierKeys: v.optional(
+    v.array(v.looseObject({ file: v.string(), email: v.optional(v.string()), createdAt: v.optional(timestamp) })),
+  ),
 });
 
 /** A repository that chose an identity. Its submodules cannot see its config, so they are found by this path. */

@@ -17,6 +17,8 @@ export interface Context {
   /** The password database's entry. ssh takes its home from here, not from `$HOME`. */
   account: { name: string; home: string };
   platform: NodeJS.Platform;
+  /** Whether a program that gt starts, such as gpg, may ask a person for a passphrase. */
+  canAsk(): boolean;
   now(): Date;
   notify(notice: Notice): void;
 }
@@ -31,6 +33,7 @@ export function createContext(overrides: Partial<Context> = {}): Context {
     home,
     account: overrides.account ?? currentAccount(env),
     platform: overrides.platform ?? process.platform,
+    canAsk: overrides.canAsk ?? (() => false),
     now: overrides.now ?? (() => new Date()),
     notify: overrides.notify ?? (() => {}),
   };

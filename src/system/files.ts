@@ -107,3 +107,12 @@ export function isOpenToOthers(path: string): boolean {
   const { mode, uid } = statSync(path);
   return uid === process.getuid?.() && (mode & 0o077) !== 0;
 }
+
+/** Whether nobody else could have put anything into this folder. */
+export function isOwnPrivateFolder(path: string): boolean {
+  if (!existsSync(path)) return false;
+  const { mode, uid } = statSync(path);
+  return (
+    process.getuid === undefined || (uid === process.getuid() && lstatSync(path).uid === uid && (mode & 0o022) === 0)
+  );
+}

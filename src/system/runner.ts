@@ -1,5 +1,6 @@
 import { type ChildProcess, type SpawnOptions, spawn } from "node:child_process";
 import { accessSync, constants, existsSync } from "node:fs";
+import type { Socket } from "node:net";
 import { delimiter, join } from "node:path";
 import { withCleanup } from "./cleanup.js";
 import type { Context, Environment } from "./context.js";
@@ -30,6 +31,8 @@ export interface RunOptions extends StartOptions {
   timeLimitMs?: number | "none";
   /** Starts the program with no terminal, so that it reads `input` and cannot prompt. */
   withoutTerminal?: boolean;
+  /** `"inherit"` for a program that needs to know the terminal. */
+  stdin?: "inherit";
   /** `"inherit"` for a program that draws there, such as fzf. */
   stderr?: "inherit";
   /** For a program that leaves a daemon behind, which would hold the pipes open. */
@@ -53,7 +56,7 @@ export async function run(
   const child = start(context, program, args, {
     cwd: options.cwd,
     env: { LC_ALL: "C", LANGUAGE: "", ...options.env },
-    stdio: [options.input === undefined ? "ignore" : "pipe", sink, options.stderr ?? sink],
+    stdio: [options.stdin ?? (options.input === undefined ? "ignore" : "pipe"), sink, options.stderr ?? sink],
     detached: options.withoutTerminal,
   });
   // A program that ends without reading its input is judged by its exit code.
@@ -118,6 +121,40 @@ export async function runAttached(
   );
 }
 
+export interface Companion {
+  /** Its first output; empty if it ended with none. */
+  ready: Promise<string>;
+  /** Closes its input and waits for it to end. */
+  stop(): Promise<void>;
+}
+
+/**
+ * Starts a helper that is to end when its input closes. That also happens when this process dies, even by
+ * `kill -9`. It has a session of its own, so a Ctrl-C does not cut its tidying short.
+ */
+export function startCompanion(context: Context, program: string, args: string[]): Companion {
+  const child = start(context, program, args, { cwd: "/", stdio: ["pipe", "pipe", "ignore"], detached: true });
+  const ended = exitOf(child, program);
+  const hold = (isHeld: boolean): void => {
+    for (const handle of [child, child.stdin, child.stdout] as (ChildProcess | Socket)[])
+      isHeld ? handle.ref() : handle.unref();
+  };
+  child.stdin?.on("error", () => {});
+  const ready = new Promise<string>((resolve, reject) => {
+    child.stdout?.once("data", (chunk: Buffer) => resolve(chunk.toString()));
+    ended.then(() => resolve(""), reject);
+  }).finally(() => hold(false));
+  return {
+    ready,
+    async stop() {
+      await ready.catch(() => {});
+      hold(true);
+      child.stdin?.end();
+      await ended.catch(() => {});
+    },
+  };
+}
+
 function start(context: Context, program: string, args: string[], options: StartOptions & SpawnOptions): ChildProcess {
   const cwd = options.cwd ?? context.cwd;
   // Node reports a missing folder as a missing program.
@@ -154,4 +191,9 @@ export function isExecutable(path: string): boolean {
   } catch {
     return false;
   }
+}
+
+/** Runs a user's command line. */
+export function runCommand(context: Context, [program = "", ...args]: string[], env: Environment): Promise<Exit> {
+  return runAttached(context, program, args, { env });
 }

@@ -5,17 +5,49 @@ import { withCleanup } from "./cleanup.js";
 import type { Context } from "./context.js";
 import { fileError } from "./errors.js";
 
+/** Leaves room for the folder's own name and a socket's, within the 104 bytes that macOS allows. */
+const SOCKET_PARENT_LIMIT = 80;
+
+/** The places for temporary files, best first. In CI jobs, TMPDIR may name a folder that does not exist. */
+export function temporaryParents({ env, cwd }: Context): string[] {
+  return [
+    ...new Set([
+      resolve(cwd, env.TMPDIR || tmpdir()),
+      "/tmp",
+      env.XDG_RUNTIME_DIR,
+      env.RUNNER_TEMP,
+      "/dev/shm",
+      "/var/tmp",
+    ]),
+  ].flatMap((path) => path || []);
+}
+
+/** Makes a private folder in the first of these that allows it. */
+export function makeFolderIn(parents: string[]): string {
+  let firstError: unknown;
+  for (const parent of parents) {
+    try {
+      return mkdtempSync(join(parent, "gt-"));
+    } catch (error) {
+      firstError ??= error;
+    }
+  }
+  throw fileError("write", `a temporary folder in ${parents[0]} (set TMPDIR)`, firstError);
+}
+
+export function makeSocketFolder(context: Context): string {
+  return makeFolderIn(temporaryParents(context).filter((parent) => Buffer.byteLength(parent) <= SOCKET_PARENT_LIMIT));
+}
+
+export function removeFolder(folder: string): void {
+  rmSync(folder, { recursive: true, force: true });
+}
+
 /** Lends `action` a private folder, and removes it afterwards. */
 export function withScratch<T>(context: Context, action: (folder: string) => Promise<T>): Promise<T> {
-  const parent = resolve(context.cwd, context.env.TMPDIR || tmpdir());
-  let folder: string;
-  try {
-    folder = mkdtempSync(join(parent, "gt-"));
-  } catch (error) {
-    throw fileError("write", `a temporary folder in ${parent} (TMPDIR)`, error);
-  }
+  const folder = makeFolderIn(temporaryParents(context));
   return withCleanup(
-    () => rmSync(folder, { recursive: true, force: true }),
+    () => removeFolder(folder),
     () => action(folder),
   );
 }

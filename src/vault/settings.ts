@@ -1,4 +1,4 @@
-import { join } from "node:path";
+import { basename, join } from "node:path";
 import type { Change } from "../system/change/change.js";
 import type { Context } from "../system/context.js";
 import { GtError } from "../system/errors.js";
@@ -13,9 +13,10 @@ export interface VaultSettings {
   values: Map<string, string>;
 }
 
-/** The Bash gittool's releases differ in which of these holds the section. */
-export function settingsFiles(context: Context): [vault: string, config: string] {
-  return [join(configDir(context), "vault"), join(configDir(context), "config")];
+/** The Bash gittool's releases differ in which file holds the section, and some ignore XDG_CONFIG_HOME. */
+function settingsFiles(context: Context): string[] {
+  const folders = new Set([configDir(context), join(context.home, ".config", "gittool")]);
+  return [...folders].flatMap((folder) => [join(folder, "vault"), join(folder, "config")]);
 }
 
 interface Entry {
@@ -44,6 +45,18 @@ function readEntries(file: string, files: FileView): Entry[] {
   return entriesOf(new Lines(decodeText(bytes)));
 }
 
+/** A value from the `config` file, whatever section it has strayed into. */
+export function readSetting(context: Context, key: string): { value: string; file: string } | undefined {
+  const found = settingsFiles(context)
+    .filter((file) => basename(file) === "config")
+    .flatMap((file) =>
+      readEntries(file, disk)
+        .filter((entry) => entry.key === key)
+        .map(({ value }) => ({ value, file })),
+    );
+  return found[0];
+}
+
 export function readVaultSettings(context: Context, files: FileView = disk): VaultSettings | undefined {
   const found = settingsFiles(context).flatMap((file) => {
     const entries = readEntries(file, files).filter(({ section }) => section === "vault");
@@ -54,7 +67,7 @@ export function readVaultSettings(context: Context, files: FileView = disk): Vau
 
 /** Sets or, for `undefined`, removes keys of the section, and leaves the rest of its file alone. */
 export function editVaultSettings(context: Context, change: Change, values: Record<string, string | undefined>): void {
-  change.editLines(readVaultSettings(context, change)?.file ?? settingsFiles(context)[0], (lines) => {
+  change.editLines(readVaultSettings(context, change)?.file ?? join(configDir(context), "vault"), (lines) => {
     const section = (): Entry[] => entriesOf(lines).filter((entry) => entry.section === "vault");
     if (section().length === 0) lines.insert(lines.length, ["[vault]"]);
     for (const [key, value] of Object.entries(values)) {

@@ -2,7 +2,7 @@ import { createHome } from "./home.js";
 import { installTools } from "./tools.js";
 
 export default async function setUp() {
-  installTools(["sshd", "libnss_wrapper.so", "gpg", "tmux", "fzf", "strace"]);
+  installTools(["sshd", "libnss_wrapper.so", "gpg", "tmux", "fzf", "strace", "zsh", "fish", "tcsh"]);
   // No test may run unless ssh really takes the throwaway home for the user's.
   const home = createHome();
   const { stdout } = await home.run("ssh", ["-F", "none", "-G", "-T", "example.invalid"]);

@@ -187,6 +187,7 @@ export function createHome({ name = "home", accountElsewhere = false, bin = join
         home: path,
         account,
         platform: process.platform,
+        canAsk: () => false,
         now: () => new Date(),
         notify,
         notices,

@@ -9,7 +9,7 @@ export const PROJECT = fileURLToPath(new URL("../..", import.meta.url));
 const CACHE = join(PROJECT, "node_modules/.cache/gittool-tools");
 export const UNPACKED = join(CACHE, "root");
 
-const PACKAGES = { sshd: "openssh-server", "libnss_wrapper.so": "libnss-wrapper", gpg: "gnupg" };
+const PACKAGES = { sshd: "openssh-server", "libnss_wrapper.so": "libnss-wrapper", gpg: "gnupg", ps: "procps" };
 
 function libraryFolders(root) {
   return ["usr/lib", "usr/lib64", "lib"]

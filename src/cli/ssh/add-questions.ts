@@ -9,8 +9,9 @@ import { emailFault, usableEmailOf } from "../../store/author.js";
 import { GtError } from "../../system/errors.js";
 import { isFolder } from "../../system/files.js";
 import { sshDir, tildePath, userPath } from "../../system/paths.js";
+import { findVault } from "../../vault/vault.js";
 import type { Session } from "../session.js";
-import { askChoice, askNewSecret, askSecret, askText } from "../ui/prompts.js";
+import { askChoice, askNewSecret, askSecret, askText, askYesNo } from "../ui/prompts.js";
 import { readSecretFromStdin } from "../ui/stdin.js";
 
 export interface AddFlags extends Omit<AddOptions, "keyPath" | "passphrase" | "sshOptions"> {
@@ -57,10 +58,12 @@ export async function gatherAddOptions(
       fault: emailFault,
     });
   }
-  if (key && needsPassphraseToRegister(key))
+  if (key && !options.vault && needsPassphraseToRegister(key))
     options.passphrase ??= await askSecret(`Passphrase of ${tildePath(context, key.path)}`);
-  if (!key && !flags.dryRun)
-    options.passphrase ??= await askNewSecret(session, "Passphrase for the key (empty for none)");
+  if (key || flags.dryRun || options.passphrase !== undefined) return options;
+  options.vault ??=
+    findVault(context) !== undefined && (await askYesNo("Protect the key with the vault's master?", true));
+  if (!options.vault) options.passphrase = await askNewSecret(session, "Passphrase for the key (empty for none)");
   return options;
 }
 

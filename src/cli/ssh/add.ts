@@ -31,6 +31,8 @@ export function define(session: Session): Command {
     .addOption(new Option("--path <FILE>", "Register this key").conflicts("pattern"))
     .option("--pattern <FRAGMENT>", "Register the unused key in ~/.ssh whose name contains this")
     .option("--passphrase-stdin", "Read the passphrase from standard input")
+    .option("--vault", "Use the vault's master as the passphrase")
+    .option("--no-vault", "Do not offer that")
     .option("--option <Key=Value>", "Another line for the Host block; repeatable", repeated)
     .option("--no-agent", "Do not load the key into ssh-agent")
     .option("--no-sign", "Do not set the key up for signing")

@@ -33,3 +33,20 @@ export async function readSecretFromStdin(session: Session, flag: string): Promi
     );
   return secret;
 }
+
+/** The first line of piped input, if one is there. A caller may leave the pipe open and empty, so it waits only briefly. */
+export function readWaitingLine({ terminal }: Session): Promise<string | undefined> {
+  if (!terminal.hasPipedInput) return Promise.resolve(undefined);
+  return new Promise((resolve) => {
+    const finish = (chunk?: Buffer): void => {
+      clearTimeout(timer);
+      process.stdin.destroy();
+      resolve((chunk && decodeSaved(chunk).split("\n")[0]?.trim()) || undefined);
+    };
+    const timer = setTimeout(() => setImmediate(finish), 300);
+    process.stdin
+      .once("data", finish)
+      .once("end", finish)
+      .once("error", () => finish());
+  });
+}

@@ -4,7 +4,7 @@ import type { Context } from "../context.js";
 import { GtError } from "../errors.js";
 import { listFolder } from "../files.js";
 import { backupsDir } from "../paths.js";
-import { COMPLETE, type Manifest, readManifest } from "./manifest.js";
+import { COMPLETE, copyPath, type Manifest, readManifest } from "./manifest.js";
 
 export const KEPT_BACKUPS = 50;
 
@@ -23,16 +23,37 @@ export function holdsKey(manifest: Manifest): boolean {
   return manifest.files.some((file) => file.secret && file.before !== null && !file.purge);
 }
 
-/** Keeps the newest backups, and every one that may hold the last copy of a key. */
-export function pruneBackups(context: Context): void {
-  for (const id of backupIds(context).slice(0, -KEPT_BACKUPS)) {
+export interface Backup {
+  folder: string;
+  manifest: Manifest;
+}
+
+/** What cannot be read cannot be judged, so it is neither listed nor pruned. */
+export function readBackups(context: Context, ids = backupIds(context)): Backup[] {
+  return ids.flatMap((id) => {
     const folder = join(backupsDir(context), id);
     try {
       const manifest = readManifest(folder, COMPLETE);
-      if (manifest && !holdsKey(manifest)) rmSync(folder, { recursive: true });
+      return manifest ? { folder, manifest } : [];
     } catch (error) {
-      // What cannot be read cannot be judged, so it stays.
-      if (!(error instanceof GtError)) throw error;
+      if (error instanceof GtError) return [];
+      throw error;
     }
+  });
+}
+
+/** Keeps the newest backups, and every one that may hold the last copy of a key. */
+export function pruneBackups(context: Context): void {
+  for (const { folder, manifest } of readBackups(context, backupIds(context).slice(0, -KEPT_BACKUPS))) {
+    if (!holdsKey(manifest)) rmSync(folder, { recursive: true });
+  }
+}
+
+/** Deletes the copies of these files that earlier changes kept. */
+export function purgeCopies(context: Context, paths: string[]): void {
+  for (const { folder, manifest } of readBackups(context)) {
+    manifest.files.forEach((entry, index) => {
+      if (paths.includes(entry.path)) rmSync(copyPath(folder, entry, index), { force: true });
+    });
   }
 }

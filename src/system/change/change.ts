@@ -31,6 +31,8 @@ export class Change implements FileView {
   readonly checks: (() => Promise<void>)[] = [];
   readonly effects: Effect[] = [];
   readonly notices: Notice[] = [];
+  /** The id of the backup that this change restores. */
+  undoes: string | undefined;
   #files = new Map<string, FileEdit>();
 
   /** The files that would differ. */

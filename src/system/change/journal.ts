@@ -21,13 +21,14 @@ import {
 const PRIVATE = { mode: 0o600 };
 
 /** Saves the old contents and the plan. From here on, `settle` can undo whatever happens. */
-export function begin(context: Context, title: string, edits: FileEdit[]): Manifest {
+export function begin(context: Context, title: string, edits: FileEdit[], undoes: string | undefined): Manifest {
   const journal = journalDir(context);
   const manifest: Manifest = {
     version: MANIFEST_VERSION,
     id: nextBackupId(context),
     title,
     time: context.now().toISOString(),
+    undoes,
     files: edits.map(toEntry),
     createdFolders: [...new Set(edits.flatMap((edit) => missingFolders(dirname(edit.path))))],
   };

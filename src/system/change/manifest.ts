@@ -27,6 +27,8 @@ const manifestSchema = v.object({
   id: v.string(),
   title: v.string(),
   time: v.string(),
+  /** The id of the change that this one undoes. */
+  undoes: v.optional(v.string()),
   files: v.array(entrySchema),
   createdFolders: v.array(v.string()),
 });

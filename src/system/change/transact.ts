@@ -88,7 +88,7 @@ async function apply(context: Context, title: string, change: Change): Promise<s
     }
   };
   return withCleanup(close, async () => {
-    const manifest = begin(context, title, edits);
+    const manifest = begin(context, title, edits, change.undoes);
     putInPlace(manifest, edits);
     for (const check of change.checks) await check();
     commit(context);

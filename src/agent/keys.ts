@@ -1,0 +1,161 @@
+import {
+  agentKeys,
+  holdsKey,
+  type LoadOptions,
+  loadKey,
+  setAgentLock,
+  unloadAllKeys,
+  unloadKey,
+} from "../openssh/agent.js";
+import { type Alias, agentSocketOf, allAliases, readSshConfig, requireAlias } from "../openssh/config/aliases.js";
+import { argumentOf } from "../openssh/config/resolve.js";
+import { isPrivateKey, type KeyFile, readKeyFile, tryReadKeyFile } from "../openssh/key-file.js";
+import { shortType } from "../openssh/public-key.js";
+import { type Context, warn } from "../system/context.js";
+import { requireDuration } from "../system/duration.js";
+import { GtError } from "../system/errors.js";
+import { shellQuote } from "../system/text.js";
+import { linkedAliases, readVaultSettings } from "../vault/settings.js";
+import { readMaster } from "../vault/vault.js";
+import { findAgent, ownSocket } from "./own-agent.js";
+
+export const EVAL_HINT = 'Run: eval "$(gt agent env)". `gt agent setup` does so in every new shell.';
+
+export interface AddKeyOptions extends Omit<LoadOptions, "passphrase"> {
+  /** Gives the passphrase of a key that the vault does not protect. */
+  askPassphrase?: ((key: KeyFile) => Promise<string>) | undefined;
+}
+
+export async function requireAgent(context: Context, alias?: Alias): Promise<string> {
+  const own = alias && argumentOf(alias, "identityagent") !== undefined;
+  const socket = own ? agentSocketOf(context, alias) : await findAgent(context);
+  if (!socket)
+    throw new GtError(
+      "no-agent",
+      own ? `"${alias.host}" has no agent, by its IdentityAgent.` : "No ssh-agent is running.",
+      own ? undefined : EVAL_HINT,
+    );
+  if (!own && socket !== context.env.SSH_AUTH_SOCK)
+    warn(context, `This shell does not know gt's agent yet. ${EVAL_HINT}`);
+  return socket;
+}
+
+export function isLinked(context: Context, { host }: Alias): boolean {
+  return linkedAliases(readVaultSettings(context)).includes(host);
+}
+
+export function requireKeyFile({ host, keyFile }: Alias): KeyFile {
+  const key = keyFile === undefined ? undefined : readKeyFile(keyFile);
+  if (key && isPrivateKey(key)) return key;
+  throw new GtError("no-such-key", `"${host}" has no private key file.`, `See: gt ssh show ${shellQuote(host)}`);
+}
+
+/** The passphrase of an alias's key: none, the vault's master, or the answer to a question. */
+export async function passphraseOf(
+  context: Context,
+  alias: Alias,
+  ask: AddKeyOptions["askPassphrase"],
+): Promise<string | undefined> {
+  const key = requireKeyFile(alias);
+  if (!key.encrypted) return undefined;
+  if (isLinked(context, alias)) return readMaster(context);
+  if (ask) return ask(key);
+  throw new GtError(
+    "passphrase-needed",
+    `The key of "${alias.host}" has a passphrase.`,
+    "Run this on a terminal, or give --passphrase-stdin.",
+  );
+}
+
+export async function loadAlias(
+  context: Context,
+  socket: string,
+  alias: Alias,
+  options: AddKeyOptions = {},
+): Promise<void> {
+  const { path } = requireKeyFile(alias);
+  const passphrase = await passphraseOf(context, alias, options.askPassphrase);
+  await loadKey(context, socket, path, { ...options, passphrase }).catch((error: unknown) => {
+    if (!(error instanceof GtError) || error.code !== "wrong-passphrase" || !isLinked(context, alias)) throw error;
+    const hint = `If you changed its passphrase, take "${alias.host}" out of ssh_hosts in ${readVaultSettings(context)?.file}.`;
+    throw new GtError("wrong-passphrase", `The vault's master does not open ${path}.`, hint);
+  });
+}
+
+async function aliasesNamed(context: Context, names: string[]): Promise<Alias[]> {
+  const config = await readSshConfig(context);
+  return names.map((name) => requireAlias(context, config, name));
+}
+
+export async function addKeys(context: Context, names: string[], options: AddKeyOptions): Promise<void> {
+  if (options.ttl !== undefined) requireDuration(options.ttl);
+  for (const alias of await aliasesNamed(context, names))
+    await loadAlias(context, await requireAgent(context, alias), alias, options);
+}
+
+/** Loads a key that the vault protects. False where the agent had it already. */
+export async function unlockKey(context: Context, name: string, ttl?: string): Promise<boolean> {
+  if (ttl !== undefined) requireDuration(ttl);
+  const alias = requireAlias(context, await readSshConfig(context), name);
+  if (!isLinked(context, alias)) {
+    throw new GtError(
+      "not-linked",
+      `"${name}" is not linked to the vault.`,
+      `Load it with its own passphrase: gt agent add ${shellQuote(name)}`,
+    );
+  }
+  const socket = await requireAgent(context, alias);
+  if (holdsKey(await agentKeys(context, socket), requireKeyFile(alias).publicKey)) return false;
+  await loadAlias(context, socket, alias, { ttl });
+  return true;
+}
+
+/** Returns the aliases whose keys were in the agent. */
+export async function removeKeys(context: Context, names: string[]): Promise<string[]> {
+  const removed: string[] = [];
+  for (const alias of await aliasesNamed(context, names)) {
+    const [socket, key] = [await requireAgent(context, alias), tryReadKeyFile(alias.keyFile)?.publicKey];
+    if (!key || !holdsKey(await agentKeys(context, socket), key)) continue;
+    await unloadKey(context, socket, key);
+    removed.push(alias.host);
+  }
+  return removed;
+}
+
+export async function removeAllKeys(context: Context): Promise<void> {
+  await unloadAllKeys(context, await requireAgent(context));
+}
+
+export async function lockAgent(
+  context: Context,
+  isLocked: boolean,
+  askPassword: () => Promise<string>,
+): Promise<void> {
+  const socket = await requireAgent(context);
+  if (await setAgentLock(context, socket, isLocked, await askPassword())) return;
+  const cause = isLocked ? "it is locked already, or cannot be" : "the password is wrong, or it is not locked";
+  throw new GtError("agent-refused", `The agent refused: ${cause}.`);
+}
+
+export interface AgentStatus {
+  running: boolean;
+  socket: string | null;
+  /** Whether it is the agent that gt started. */
+  own: boolean;
+  keys: { aliases: string[]; fingerprint: string; type: string; comment: string }[];
+}
+
+export async function agentStatus(context: Context): Promise<AgentStatus> {
+  const socket = await findAgent(context);
+  const aliases = allAliases(context, await readSshConfig(context)).map(({ host, keyFile }) => ({
+    host,
+    blob: tryReadKeyFile(keyFile)?.publicKey?.blob,
+  }));
+  const keys = ((await agentKeys(context, socket)) ?? []).map((key) => ({
+    aliases: aliases.filter(({ blob }) => blob === key.blob).map(({ host }) => host),
+    fingerprint: key.fingerprint,
+    type: shortType(key),
+    comment: key.comment,
+  }));
+  return { running: socket !== undefined, socket: socket ?? null, own: socket === ownSocket(context), keys };
+}

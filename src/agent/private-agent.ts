@@ -1,0 +1,31 @@
+import { existsSync } from "node:fs";
+import { join } from "node:path";
+import type { Context } from "../system/context.js";
+import { GtError } from "../system/errors.js";
+import { startCompanion } from "../system/runner.js";
+import { makeSocketFolder } from "../system/scratch.js";
+
+/** The agent says its socket once it listens. The shell outlives gt just long enough to end it and tidy up. */
+const KEEPER = `trap '' HUP INT PIPE
+ssh-agent -s -D -a "$1/agent" </dev/null &
+exec >/dev/null
+read -r _
+kill $!
+wait
+rm -rf -- "$1"`;
+
+export interface PrivateAgent {
+  socket: string;
+  stop(): Promise<void>;
+}
+
+/** An agent that nobody else knows of, and that ends with this process however that ends. */
+export async function startPrivateAgent(context: Context): Promise<PrivateAgent> {
+  const folder = makeSocketFolder(context);
+  const keeper = startCompanion(context, "sh", ["-c", KEEPER, "gt-agent", folder]);
+  const socket = join(folder, "agent");
+  await keeper.ready;
+  if (existsSync(socket)) return { socket, stop: keeper.stop };
+  await keeper.stop();
+  throw new GtError("tool-failed", "ssh-agent did not start.", "Check that it is installed, and on PATH.");
+}

@@ -1,0 +1,92 @@
+import { join } from "node:path";
+import { type ConfigEntry, configValue, readConfigFile, readGlobalConfig } from "../git/config.js";
+import { findRepository, type Repository, remotesOf } from "../git/repository.js";
+import { transportEnvironment } from "../git/transport.js";
+import { parseGitUrl, rewriteUrl } from "../git/url.js";
+import { agentKeys, holdsKey } from "../openssh/agent.js";
+import { agentSocketOf, hasAlias, readSshConfig, resolveAlias } from "../openssh/config/aliases.js";
+import { argumentOf } from "../openssh/config/resolve.js";
+import { tryReadKeyFile } from "../openssh/key-file.js";
+import { type Context, type Environment, inform, warn } from "../system/context.js";
+import { expiryOf } from "../vault/expiry.js";
+import { linkedAliases, readVaultSettings } from "../vault/settings.js";
+import { EVAL_HINT, loadAlias } from "./keys.js";
+import { ensureAgent } from "./own-agent.js";
+
+/** Loads the linked keys that these URLs go through. Returns the variables that lead git to the agent. */
+export async function unlockForUrls(context: Context, urls: string[]): Promise<Environment> {
+  const hosts = new Set(urls.map(parseGitUrl).flatMap(({ protocol, host }) => (protocol === "ssh" ? host : [])));
+  const needed = linkedAliases(readVaultSettings(context)).filter((name) => hosts.has(name));
+  if (needed.length === 0) return {};
+  const config = await readSshConfig(context);
+  const env: Environment = {};
+  let hasOpenedVault = false;
+  for (const alias of needed
+    .filter((name) => hasAlias(config, name))
+    .map((name) => resolveAlias(context, config, name))) {
+    const hasOwnAgent = argumentOf(alias, "identityagent") !== undefined;
+    if (!hasOwnAgent) env.SSH_AUTH_SOCK ??= await ensureAgent(context);
+    const socket = hasOwnAgent ? agentSocketOf(context, alias) : env.SSH_AUTH_SOCK;
+    if (!socket || holdsKey(await agentKeys(context, socket), tryReadKeyFile(alias.keyFile)?.publicKey)) continue;
+    await loadAlias(context, socket, alias);
+    hasOpenedVault = true;
+    if (!hasOwnAgent && socket !== context.env.SSH_AUTH_SOCK)
+      inform(context, `Unlocked "${alias.host}" in gt's own agent, which plain git does not see yet. ${EVAL_HINT}`);
+  }
+  // Opening the vault has given the warning already.
+  const { warning } = expiryOf(context);
+  if (warning && !hasOpenedVault) warn(context, warning);
+  return env;
+}
+
+/** For the arguments of `git fetch`, `pull`, `push` or `submodule`. */
+export async function unlockForCommand(context: Context, args: string[]): Promise<Environment> {
+  const staysLocal = args[0] === "submodule" && !args.some((arg) => ["add", "update", "foreach"].includes(arg));
+  if (
+    staysLocal ||
+    args.includes("-h") ||
+    args.includes("--help") ||
+    linkedAliases(readVaultSettings(context)).length === 0
+  )
+    return {};
+  const repository = await findRepository(context);
+  const config = repository?.config ?? (await readGlobalConfig(context));
+  const urls = [...remoteUrls(config, args), ...(repository ? await submoduleUrls(context, repository) : [])];
+  return { ...transportEnvironment(context, config), ...(await unlockForUrls(context, urls)) };
+}
+
+/** The remotes and URLs that the arguments name; where they name none, those that git might default to. */
+function remoteUrls(config: ConfigEntry[], [verb, ...args]: string[]): string[] {
+  const remotes = remotesOf(config);
+  const typedUrls = args.filter(
+    (arg) => /[@/]/.test(arg) && !/^[-+]|^refs\/|^HEAD/.test(arg) && parseGitUrl(arg).host !== "",
+  );
+  const named = remotes.filter(({ name }) => args.includes(name));
+  const defaults = new Set([
+    "origin",
+    ...config
+      .filter(({ key }) => /^(branch\..*\.(push)?remote|remote\.pushdefault)$/.test(key))
+      .map(({ value }) => value),
+  ]);
+  const isAll = verb !== "push" && args.includes("--all");
+  const used = isAll
+    ? remotes
+    : named.length > 0
+      ? named
+      : remotes.filter(({ name }) => defaults.has(name) || remotes.length === 1);
+  const stored = used.flatMap(({ urls, pushUrls }) => (verb === "push" && pushUrls.length > 0 ? pushUrls : urls));
+  return [...typedUrls, ...stored].map((url) => {
+    const forPush = verb === "push" ? rewriteUrl(config, url, "pushinsteadof") : undefined;
+    return (forPush?.rule ? forPush : rewriteUrl(config, url)).url;
+  });
+}
+
+/** A submodule goes through a remote rule, or else through its parent's identity. */
+async function submoduleUrls(context: Context, { root, config }: Repository): Promise<string[]> {
+  const urls = (await readConfigFile(context, join(root, ".gitmodules"))).filter(({ key }) => key.endsWith(".url"));
+  const identity = configValue(config, "gittool.identity");
+  return [
+    ...urls.map(({ value }) => rewriteUrl(config, value).url),
+    ...(identity && urls.length > 0 ? [`${identity}:`] : []),
+  ];
+}

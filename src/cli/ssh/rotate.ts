@@ -1,0 +1,96 @@
+import { type Command, Option } from "commander";
+import { requireOriginAlias } from "../../identity/candidates.js";
+import { type Rotated, type RotateOptions, rollBackKey, rotateKey } from "../../identity/rotate.js";
+import { type KeyInUse, keyInUse } from "../../identity/rotation.js";
+import { KEY_TYPES } from "../../openssh/keygen.js";
+import { warn } from "../../system/context.js";
+import { tildePath } from "../../system/paths.js";
+import { shellQuote } from "../../system/text.js";
+import { command, dryRunOption } from "../define.js";
+import type { Session } from "../session.js";
+import { conclude } from "../ui/outcome.js";
+import { askNewSecret, requireConsent } from "../ui/prompts.js";
+import { readSecretFromStdin, readWaitingLine } from "../ui/stdin.js";
+import { presentKey } from "./present-key.js";
+
+interface Flags extends Omit<RotateOptions, "alias" | "passphrase"> {
+  /** False for `--no-passphrase`. */
+  passphrase: boolean;
+  passphraseStdin?: boolean;
+  rollback?: boolean;
+  yes?: boolean;
+}
+
+export function define(session: Session): Command {
+  return command(
+    "rotate",
+    "Replace an alias's key, keeping its name and path",
+    "gt ssh rotate work",
+    "gt ssh rotate --rollback work",
+  )
+    .argument("[ALIAS]", "Default: the alias of origin")
+    .option("--email <EMAIL>", "Default: a line on standard input, else the previous one")
+    .addOption(new Option("--type <TYPE>", "Default: the old key's").choices(KEY_TYPES))
+    .option("--passphrase-stdin", "Read the new passphrase from standard input")
+    .addOption(new Option("--no-passphrase", "Give the new key none").conflicts("passphraseStdin"))
+    .option("--vault", "Protect the new key with the vault's master")
+    .option("--revoke", "Stop trusting the old key's past commits too")
+    .addOption(
+      new Option("--rollback", "Put the previous key back").conflicts(["email", "type", "passphraseStdin", "vault"]),
+    )
+    .option("--no-agent", "Leave the agent as it is")
+    .option("--no-sign", "Leave the signers as they are")
+    .option("--yes", "Do not ask about a key that other aliases share")
+    .addOption(dryRunOption())
+    .action((alias: string | undefined, flags: Flags) => rotate(session, alias, flags));
+}
+
+async function rotate(session: Session, typed: string | undefined, flags: Flags): Promise<void> {
+  const { context, terminal } = session;
+  const alias = typed ?? (await requireOriginAlias(context, "gt ssh rotate ALIAS"));
+  const old = await keyInUse(context, alias);
+  if (old.otherUsers.length > 0) {
+    warn(
+      context,
+      `${tildePath(context, old.file.path)} is also used by ${old.otherUsers.join(", ")}, which will get the other key too.`,
+    );
+    if (terminal.canAsk && !flags.yes && !flags.dryRun) await requireConsent(session, "Go on?");
+  }
+  if (flags.rollback) {
+    const { change, oldFingerprint } = await rollBackKey(context, { ...flags, alias, passphrase: undefined });
+    return conclude(terminal, change, () =>
+      terminal.print(`"${alias}" has its previous key again. ${oldFingerprint} is in the backups.`),
+    );
+  }
+  const email = flags.email ?? (flags.passphraseStdin ? undefined : await readWaitingLine(session));
+  const rotated = await rotateKey(context, {
+    ...flags,
+    alias,
+    email,
+    passphrase: await newPassphrase(session, old, flags),
+  });
+  await conclude(terminal, rotated.change, () => announce(session, rotated));
+}
+
+async function newPassphrase(session: Session, old: KeyInUse, flags: Flags): Promise<string | undefined> {
+  if (flags.passphraseStdin) return readSecretFromStdin(session, "--passphrase-stdin");
+  if (!flags.passphrase) return "";
+  if (old.isLinked || flags.vault) return undefined;
+  if (flags.dryRun) return session.terminal.canAsk ? "" : undefined;
+  if (!session.terminal.canAsk) return undefined;
+  const passphrase = await askNewSecret(session, "Passphrase for the new key (empty for none)");
+  if (passphrase === "" && old.file.encrypted)
+    await requireConsent(session, "The old key has a passphrase. Go without one?");
+  return passphrase;
+}
+
+async function announce(
+  session: Session,
+  { alias, hostname, publicKey = "", oldFingerprint, oldKeyFile = "" }: Rotated,
+): Promise<void> {
+  const { context, terminal } = session;
+  terminal.say(`"${alias}" has a new key. The old one is ${tildePath(context, oldKeyFile)}.`);
+  await presentKey(session, alias, hostname, publicKey);
+  terminal.say(`Once that works, delete ${oldFingerprint} there.`);
+  terminal.say(`To go back: gt ssh rotate --rollback ${shellQuote(alias)}`);
+}

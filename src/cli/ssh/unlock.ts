@@ -1,0 +1,17 @@
+import type { Command } from "commander";
+import { unlockKey } from "../../agent/keys.js";
+import { ttlOption } from "../agent/passphrase-source.js";
+import { command } from "../define.js";
+import type { Session } from "../session.js";
+
+export function define({ context, terminal }: Session): Command {
+  return command("unlock", "Load a key that the vault protects into the agent", "gt ssh unlock work --ttl 8h")
+    .argument("<ALIAS>")
+    .addOption(ttlOption())
+    .action(async (alias: string, { ttl }: { ttl?: string }) => {
+      const wasLocked = await unlockKey(context, alias, ttl);
+      terminal.print(
+        wasLocked ? `Unlocked "${alias}"${ttl ? ` for ${ttl}` : ""}.` : `"${alias}" is in the agent already.`,
+      );
+    });
+}

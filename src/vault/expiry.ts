@@ -1,0 +1,32 @@
+import type { Context } from "../system/context.js";
+import { DAY_MS, localDate } from "../system/duration.js";
+import { plural } from "../system/text.js";
+import { readSetting, readVaultSettings } from "./settings.js";
+
+const DEFAULT_WARN_DAYS = 5;
+
+export interface Expiry {
+  /** `YYYY-MM-DD`; null for never. */
+  expires: string | null;
+  /** Negative once it has passed. */
+  daysLeft: number | null;
+  warning: string | null;
+}
+
+/** Expiry is a reminder to change the master. Nothing ever stops working for it. */
+export function expiryOf(context: Context): Expiry {
+  const settings = readVaultSettings(context);
+  const expires = settings?.values.get("expires") || "0";
+  if (expires === "0") return { expires: null, daysLeft: null, warning: null };
+  const daysLeft = Math.round((Date.parse(expires) - Date.parse(localDate(context.now()))) / DAY_MS);
+  if (!/^\d{4}-\d\d-\d\d$/.test(expires) || Number.isNaN(daysLeft)) {
+    const warning = `expires=${expires} in ${settings?.file} is not YYYY-MM-DD. Set it: gt vault update-expiration DAYS`;
+    return { expires: null, daysLeft: null, warning };
+  }
+  const setting = readSetting(context, "vault_expiry_warn_days")?.value ?? "";
+  const warnDays = /^\d+$/.test(setting) ? Number(setting) : DEFAULT_WARN_DAYS;
+  const state =
+    daysLeft < 0 ? `expired on ${expires}` : daysLeft === 0 ? "expires today" : `expires in ${plural(daysLeft, "day")}`;
+  const warning = `The vault's master ${state}. Run \`gt vault rotate-master\`, or \`gt vault update-expiration DAYS\`.`;
+  return { expires, daysLeft, warning: daysLeft <= warnDays ? warning : null };
+}

@@ -1,0 +1,86 @@
+import { randomBytes } from "node:crypto";
+import { join } from "node:path";
+import { decrypt, encrypt } from "../gpg/crypt.js";
+import { generateGpgKey, secretKeys } from "../gpg/keys.js";
+import { type Changed, type ChangeOptions, transact } from "../system/change/transact.js";
+import type { Context } from "../system/context.js";
+import { GtError } from "../system/errors.js";
+import { editVaultSettings, linkedAliases, readVaultSettings } from "./settings.js";
+import { findVault, requireUsableMaster, requireVault, vaultDir } from "./vault.js";
+
+/** It never expires: an expired key could not take a new master. */
+const KEY_PARAMETERS = `Key-Type: eddsa
+Key-Curve: ed25519
+Key-Usage: cert
+Subkey-Type: ecdh
+Subkey-Curve: cv25519
+Subkey-Usage: encrypt
+Name-Real: gittool-vault
+Name-Email: gittool-vault@local
+Expire-Date: 0
+%no-protection
+%commit
+`;
+
+export interface MasterOptions extends ChangeOptions {
+  /** Default: a random one. */
+  password?: string | undefined;
+  /** The GPG key to encrypt to. */
+  keyId?: string | undefined;
+}
+
+export interface CreatedVault {
+  file: string;
+  existed: boolean;
+  gpgKey?: string | undefined;
+  generatedGpgKey?: boolean;
+}
+
+export function newMaster({ password }: MasterOptions): string {
+  return password ? requireUsableMaster(password) : randomBytes(32).toString("base64url");
+}
+
+/** Encrypts the master, and proves that the user can get it back. */
+export async function seal(context: Context, recipients: string[], master: string): Promise<string> {
+  const ciphertext = await encrypt(context, recipients, master);
+  if ((await decrypt(context, ciphertext, "the new master")) !== master) {
+    throw new GtError("cannot-decrypt", "gpg did not give back the master that it was given.", "Check your gpg.conf.");
+  }
+  return ciphertext;
+}
+
+/** A key that can decrypt. Encrypting to a colleague's public key would lock the user out. */
+export async function usableGpgKey(context: Context, keyId: string | undefined): Promise<string | undefined> {
+  const key = (await secretKeys(context, keyId)).find(({ canDecrypt }) => canDecrypt);
+  if (key || keyId === undefined) return key?.fingerprint;
+  throw new GtError(
+    "no-such-key",
+    `You hold no usable secret encryption key for "${keyId}".`,
+    "Name one from `gpg --list-secret-keys`, or none.",
+  );
+}
+
+export function initVault(context: Context, options: MasterOptions = {}): Promise<Changed<CreatedVault>> {
+  const master = newMaster(options);
+  return transact(context, "gt vault init", options, async (change): Promise<CreatedVault> => {
+    // With keys linked to a vault whose file is lost, a new master would only hide that.
+    const existing =
+      linkedAliases(readVaultSettings(context, change)).length > 0
+        ? requireVault(context, change)
+        : findVault(context, change);
+    if (existing) return { file: existing.file, existed: true };
+
+    let gpgKey = await usableGpgKey(context, options.keyId);
+    const generatedGpgKey = gpgKey === undefined;
+    const file = join(vaultDir(context), `vault-${randomBytes(8).toString("hex")}.gpg`);
+    editVaultSettings(context, change, { provider: "local", path: file, ssh_hosts: "" });
+    if (generatedGpgKey) change.write(join(vaultDir(context), "gpg-key-params.txt"), KEY_PARAMETERS);
+    if (options.dryRun) {
+      change.write(file, "", { secret: true });
+    } else {
+      gpgKey ??= await generateGpgKey(context, KEY_PARAMETERS);
+      change.write(file, await seal(context, [gpgKey], master), { secret: true });
+    }
+    return { file, existed: false, gpgKey, generatedGpgKey };
+  });
+}
