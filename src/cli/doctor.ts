@@ -6,6 +6,7 @@ import { plural } from "../system/text.js";
 import { command, type DryRunFlag, dryRunOption, type JsonFlag, jsonOption } from "./define.js";
 import { exitWithFindings, type Session } from "./session.js";
 import { printIdentity } from "./ssh/show.js";
+import { wrapped } from "./ui/layout.js";
 import { conclude } from "./ui/outcome.js";
 import { type Colour, paint } from "./ui/terminal.js";
 
@@ -32,25 +33,25 @@ export function define(session: Session): Command {
 
 export async function doctor(session: Session, flags: Flags): Promise<void> {
   const { context, terminal } = session;
+  const alias = flags.alias === undefined ? undefined : await showIdentity(context, flags.alias);
   const checks = (await diagnose(context, flags)).map(
     ({ id, status, message, fix }): Check => ({ id, status, message, fix }),
   );
   const count = (status: Status): number => checks.filter((check) => check.status === status).length;
   exitWithFindings(count("error") > 0);
-  if (flags.json) {
-    return terminal.json({
-      checks,
-      alias: flags.alias === undefined ? undefined : await showIdentity(context, flags.alias),
-    });
-  }
+  if (flags.json) return terminal.json({ checks, alias });
   for (const { id, status, message, fix } of checks) {
     const needsMend = status === "warn" || status === "error";
     if (!terminal.isScreen) terminal.print([status, id, message, fix ?? ""].join("\t").trimEnd());
-    else terminal.print(paint(COLOURS[status], status.padEnd(6)), message, paint("dim", needsMend ? ` [${id}]` : ""));
+    else
+      terminal.print(
+        paint(COLOURS[status], status.padEnd(6)),
+        wrapped(terminal, needsMend ? `${message} [${id}]` : message, 6),
+      );
     if (terminal.isScreen && needsMend && fix) terminal.print(`      Mend: ${fix}`);
   }
   terminal.say(`${plural(count("error"), "error")}, ${plural(count("warn"), "warning")}.`);
-  if (flags.alias === undefined) return;
+  if (!alias) return;
   terminal.print();
-  printIdentity(session, await showIdentity(context, flags.alias));
+  printIdentity(session, alias);
 }

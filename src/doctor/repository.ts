@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import { isSameHost } from "../forge/hosts.js";
-import { type ConfigEntry, configValue, readConfigFile } from "../git/config.js";
+import { type ConfigEntry, configValue, lastEntry, readConfigFile } from "../git/config.js";
 import type { Repository } from "../git/repository.js";
 import { parseGitUrl, rewriteUrl } from "../git/url.js";
 import { activeGuardFolder, REPLACED_KEY } from "../guard/install.js";
@@ -66,5 +66,12 @@ export function checkGuard(context: Context, config: ConfigEntry[]): Finding[] {
   const cause = folder
     ? `its hooks in ${tildePath(context, folder)} are gone, so no hook runs at all`
     : "another core.hooksPath has taken its place here";
-  return [finding("guard", "warn", `The guard was installed, but ${cause}.`, "gt guard install")];
+  return [
+    finding(
+      "guard",
+      "warn",
+      `The guard was installed, but ${cause}.`,
+      `gt guard install${lastEntry(config, "core.hookspath")?.scope === "local" ? "" : " --global"}`,
+    ),
+  ];
 }

@@ -12,7 +12,9 @@ check_commit() {
   else
     culprit=$author
   fi
-  if [ "$culprit" = "$configured" ]; then
+  if [ -n "$override" ]; then
+    mend=$override
+  elif [ "$culprit" = "$configured" ]; then
     mend="gt ssh select $identity"
   elif [ "$culprit" = "${GIT_COMMITTER_EMAIL-}" ]; then
     mend="unset GIT_COMMITTER_EMAIL GIT_AUTHOR_EMAIL"

@@ -10,9 +10,15 @@ check_push() {
       grep -iF -- "$(printf '%s\n' "$others" | sed 's/.*/<&>/')") || continue
     oldest=$(printf '%s\n' "$wrong" | sed -n '$s/ .*//p')
     base=$(git rev-parse --quiet --short --verify "$oldest^") || base=--root
+    mend="git rebase --autostash --rebase-merges --exec 'git gt-reauthor' $base"
+    case $ref in
+      HEAD) ;;
+      refs/heads/*) mend="$mend '$(printf '%s' "${ref#refs/heads/}" | sed "s/'/'\\\\''/g")'" ;;
+      *) mend="$mend BRANCH, for the branch that holds them; then point $ref at the mended commit" ;;
+    esac
     printf '%s\n' "gt guard: this repository is \"$identity\" ($own), but $ref has new commits by another of your identities:" \
       "$(printf '%s\n' "$wrong" | sed 's/^/  /')" \
-      "Mend: git rebase --rebase-merges --exec 'git gt-reauthor' $base '${ref#refs/heads/}'" \
+      "Mend: $mend" \
       "\`--no-verify\` skips this check." >&2
     exit 1
   done

@@ -67,7 +67,8 @@ async function adopt(
 ): Promise<string | undefined> {
   const { store } = draft;
   const alias = await aliasFor(draft, rule);
-  if (!alias) return "gt cannot tell which alias goes with it. Use `gt profile bind`.";
+  if (!alias)
+    return "gt cannot tell which alias goes with it. Add one with `gt ssh add --path KEY`, then `gt profile bind`.";
   const record = importedRecord(draft, alias);
   const { email } = rule.profile;
   if (!isKnown(record) && !record.email && email) Object.assign(record, rule.profile);
@@ -98,7 +99,10 @@ async function aliasFor(draft: Draft, { host, keyFile, scope, profile }: HandMad
   const sample = scope?.dir ? await sampleUrl(draft.context, scope.dir) : undefined;
   if (keyFile) {
     const sharing = aliases.find((alias) => alias.keyFile && realTarget(alias.keyFile) === realTarget(keyFile));
-    return sharing ?? createAlias(draft, keyFile, sample ?? parseGitUrl(`git@${host ?? "github.com"}:`));
+    const hostnames = new Set(aliases.map(({ hostname }) => hostname));
+    const guess = hostnames.size > 1 ? undefined : (aliases[0]?.host ?? "github.com");
+    const url = sample ?? parseGitUrl(`git@${host ?? guess}:`);
+    return sharing ?? ((sample ?? host ?? guess) ? createAlias(draft, keyFile, url, !sample && !host) : undefined);
   }
   const chosen = (name: string | undefined): Alias | undefined =>
     aliases.find((alias) => alias.host === name && !isNamedLikeHost(alias));
@@ -121,14 +125,20 @@ async function sampleUrl(context: Context, folder: string): Promise<GitUrl | und
 }
 
 /** A key that only `core.sshCommand` names needs an alias to be an identity. No URL uses the new name yet. */
-async function createAlias({ context, change }: Draft, keyFile: string, url: GitUrl): Promise<Alias | undefined> {
+async function createAlias(
+  { context, change }: Draft,
+  keyFile: string,
+  url: GitUrl,
+  isGuess: boolean,
+): Promise<Alias | undefined> {
   const config = loadSshConfig(context, change);
-  const { hostname } = resolveAlias(context, config, url.host);
+  const { hostname, port: usualPort } = resolveAlias(context, config, url.host);
+  const port = url.port ?? (usualPort === 22 ? undefined : usualPort);
   const block = {
     alias: aliasFromKeyPath(keyFile),
     hostname,
     user: url.user ?? "git",
-    port: url.port,
+    port,
     keyFile,
     extra: [],
   };
@@ -136,6 +146,6 @@ async function createAlias({ context, change }: Draft, keyFile: string, url: Git
     aliasFault(block.alias) ?? hostnameFault(hostname) ?? userFault(block.user) ?? clashingAlias(config, block.alias);
   if (fault || !tryReadKeyFile(keyFile)) return undefined;
   await stageAliasBlock(context, change, block);
-  change.inform(`${keyFile} gets the alias "${block.alias}", for ${hostname}.`);
+  change.inform(`${keyFile} gets the alias "${block.alias}", for ${hostname}${isGuess ? ", which is a guess" : ""}.`);
   return resolveAlias(context, loadSshConfig(context, change), block.alias);
 }

@@ -6,7 +6,7 @@ import { enrol } from "../profile/enrol.js";
 import { isGitIdentity } from "../profile/list.js";
 import { requireValidAuthor } from "../store/author.js";
 import type { Draft } from "../store/draft.js";
-import { findIdentity, readStore } from "../store/store.js";
+import { changeEmail, findIdentity, readStore } from "../store/store.js";
 import type { Change } from "../system/change/change.js";
 import type { Changed, ChangeOptions } from "../system/change/transact.js";
 import type { Context } from "../system/context.js";
@@ -99,7 +99,7 @@ export async function switchKey(draft: Draft, old: KeyInUse, pair: KeyPair, opti
     const createdAt = keyDate(old.file, record).toISOString();
     record.earlierKeys = [...(record.earlierKeys ?? []), { file: oldKeyFile, email: record.email, createdAt }];
     record.keyCreatedAt = context.now().toISOString();
-    if (host === old.alias.host) record.email = options.email ?? record.email;
+    if (host === old.alias.host) changeEmail(record, options.email);
   }
   await handOver(draft, old, pair.publicKey, options);
   return { ...summary(old), publicKey: options.dryRun ? undefined : keyLine(pair.publicKey), oldKeyFile };
@@ -131,7 +131,7 @@ export async function rollBackKey(context: Context, options: RotateOptions): Pro
       const remembered = record.earlierKeys?.find((key) => key.file === earlier);
       record.earlierKeys = record.earlierKeys?.filter((key) => key !== remembered);
       record.keyCreatedAt = remembered?.createdAt ?? keyDate(file, undefined).toISOString();
-      record.email = remembered?.email ?? record.email;
+      changeEmail(record, remembered?.email);
     }
     if (current.isLinked && passphrase === undefined)
       change.warn("The earlier key is not protected by the vault, so its link is gone.");

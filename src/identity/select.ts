@@ -1,4 +1,4 @@
-import { isSameHost } from "../forge/hosts.js";
+import { isSameHost, knownForge } from "../forge/hosts.js";
 import { type ConfigEdit, editConfig } from "../git/config-edit.js";
 import { type Remote, type Repository, requireRemote, requireRepository } from "../git/repository.js";
 import { parseGitUrl, rewriteUrl, withHost } from "../git/url.js";
@@ -80,7 +80,16 @@ async function settleAlias(
   }
   const alias = await confirmed(context, requireAlias(context, config, options.alias));
   if (!isSameHost(alias.hostname, hostname)) {
-    warn(context, `"${alias.host}" leads to ${alias.hostname}, but ${remoteName} was on ${hostname}.`);
+    const message = `"${alias.host}" leads to ${alias.hostname}, but ${remoteName} is on ${hostname}.`;
+    // A private server may go by several names. A forge does not.
+    if (knownForge(alias.hostname) && hostname.includes(".")) {
+      throw new GtError(
+        "wrong-host",
+        message,
+        `Choose an alias of that host, or add one: gt ssh add --hostname ${hostname}`,
+      );
+    }
+    warn(context, message);
   } else if (url.user !== undefined && url.user !== urlUser(alias)) {
     warn(context, `The URL's user, ${url.user}, overrides the user of "${alias.host}", ${urlUser(alias)}.`);
   }

@@ -61,7 +61,12 @@ async function auditOne(context: Context, survey: Survey): Promise<Finding> {
     const repository = await requireRepository(context);
     const { alias, problems } = await examine(context, survey, repository, repository.config);
     const own = alias === null ? undefined : findIdentity(survey.store, alias)?.email?.toLowerCase();
-    const others = own ? survey.store.identities.filter(({ email }) => email && email.toLowerCase() !== own) : [];
+    const others = survey.store.identities
+      .filter((identity) => own && identity.alias !== alias)
+      .flatMap(({ alias: other, email, formerEmails = [] }) =>
+        [...formerEmails, ...(email ? [email] : [])].map((each) => ({ alias: other, email: each })),
+      )
+      .filter(({ email }) => email.toLowerCase() !== own);
     return { path: context.cwd, alias, problems, ...(await findWrongCommits(context, others)) };
   } catch (error) {
     if (!(error instanceof GtError)) throw error;

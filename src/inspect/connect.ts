@@ -47,6 +47,6 @@ async function connect(
   }
   const expected = tryReadKeyFile(connection.key?.value)?.publicKey?.fingerprint;
   if (!expected || !answer.acceptedKey || answer.acceptedKey === expected) return [];
-  const message = `${connection.hostname} accepted another key, ${answer.acceptedKey}${connection.account ? `, as ${connection.account}` : ""}.`;
+  const message = `${connection.hostname} accepted ${answer.acceptedKey}${connection.account ? `, as ${connection.account}` : ""}. ssh offers several keys here, and the agent's order decides.`;
   return [{ id: "other-key", message, fix: "gt doctor" }];
 }

@@ -66,6 +66,13 @@ export function decide(context: Context, survey: Survey, repository: Repository 
       reason: `its parent repository, ${tildePath(context, parent.gitDir)}, selects it`,
       isCompiled: true,
     };
+  // Under an imported rule the user's own files decide, and one of them may say otherwise here.
+  const usualEmail = configValue(
+    config.filter(({ scope }) => scope === "global"),
+    "user.email",
+  );
+  if (rule?.imported && repository && (findIdentity(store, rule.alias)?.email ?? usualEmail) !== usualEmail)
+    return undefined;
   const kind = rule?.remote ? "remote" : rule?.dir ? "directory" : "default";
   return (
     rule && { alias: rule.alias, kind, reason: `${describeRule(context, rule)} applies`, isCompiled: !rule.imported }

@@ -1,5 +1,6 @@
+import { existsSync } from "node:fs";
 import { isSameHost } from "../forge/hosts.js";
-import { type ConfigEntry, configValue } from "../git/config.js";
+import { type ConfigEntry, configValue, globalConfigPath, isTrue } from "../git/config.js";
 import { DOCTOR_FIX, wrongAccountRisks } from "../openssh/config/risks.js";
 import { ownKey } from "../profile/identity-config.js";
 import { isGenerated } from "../profile/layout.js";
@@ -27,12 +28,14 @@ export function sourceText(context: Context, { setting, file }: Pick<Sourced, "s
 }
 
 /** The command that takes an overriding value away. */
-function mendFor(context: Context, source: Sourced | null, { alias, kind }: Decision): string {
+function mendFor(context: Context, source: Sourced | null, decision: Decision): string {
+  const { alias, kind } = decision;
   if (source?.file === null && /^[A-Z_]+$/.test(source.setting)) return `unset ${source.setting}`;
   const isStray =
     source?.file && !isGenerated(context, source.file) && /^(author\.|committer\.|core\.|ssh\.)/.test(source.setting);
   if (isStray) return `git config --file ${shellQuote(source.file ?? "")} --unset ${source.setting}`;
-  return kind === "selection" && isGenerated(context, source?.file ?? undefined)
+  const isGlobal = source?.file === globalConfigPath(context) && decision.isCompiled;
+  return isGlobal || (kind === "selection" && isGenerated(context, source?.file ?? undefined))
     ? DOCTOR_FIX
     : `gt ssh select ${shellQuote(alias)}`;
 }
@@ -91,6 +94,17 @@ export function disagreements(
       differs("signing-key", "The signing key", signing, expectedKey ?? "another");
   }
 
+  const choice = fromConfig(config, "commit.gpgsign");
+  if (
+    record &&
+    !record.imported &&
+    record.sign !== "inherit" &&
+    choice &&
+    isTrue(choice.value) === (record.sign === "off")
+  ) {
+    differs("signing-choice", "commit.gpgsign", choice, `--sign ${record.sign}`);
+  }
+
   const connections = Object.entries({ fetch: layers.fetch, push: layers.push });
   for (const [direction, connection] of connections) {
     if (!connection?.isSsh || (direction === "push" && connection.effectiveUrl === layers.fetch?.effectiveUrl))
@@ -120,7 +134,7 @@ function keyProblem(context: Context, direction: string, connection: Connection,
   const route = `the ${direction} URL ${effectiveUrl}${rewrittenBy ? `, by ${sourceText(context, rewrittenBy)}` : ""}`;
   return {
     id: `${direction}-key`,
-    message: `git would ${direction} with ${used} (from ${isOverridden && key ? sourceText(context, override) : route}), not with the key of "${decision.alias}".`,
+    message: `git ${isOverridden && key ? "may" : "would"} ${direction} with ${used} (from ${isOverridden && key ? sourceText(context, override) : route}), not with the key of "${decision.alias}".`,
     fix:
       rewrittenBy?.file && decision.kind === "selection" && !isOverridden && !isGenerated(context, rewrittenBy.file)
         ? `Remove that insteadOf from ${tildePath(context, rewrittenBy.file)}.`
@@ -142,6 +156,14 @@ export function transportProblems(
       .flatMap(({ alias }) => aliasNamed(survey, alias) ?? []),
   );
   const problems = [...aliases].flatMap((alias) => wrongAccountRisks(context, alias));
+  for (const { host, keyFile } of aliases) {
+    if (keyFile && !existsSync(keyFile))
+      problems.push({
+        id: "key-missing",
+        message: `The key of "${host}", ${tildePath(context, keyFile)}, is missing.`,
+        fix: "gt doctor",
+      });
+  }
   const remove = (source: Sourced): string =>
     source.file ? `git config --file ${shellQuote(source.file)} --unset ${source.setting}` : `unset ${source.setting}`;
 

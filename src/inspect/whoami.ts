@@ -56,8 +56,8 @@ export async function examine(
   const byKey = (alias: string | null | undefined): Decision | undefined =>
     alias ? { alias, kind: "key", reason: `${fetch?.remote} is reached with its key`, isCompiled: false } : undefined;
   const decision = decide(context, survey, repository) ?? byKey(fetch?.alias);
-  const isKnown =
-    decision !== undefined && (decision.kind !== "key" || findIdentity(survey.store, decision.alias) !== undefined);
+  const record = decision && findIdentity(survey.store, decision.alias);
+  const isKnown = decision !== undefined && (decision.kind !== "key" || (record !== undefined && !record.imported));
   return {
     alias: decision?.alias ?? null,
     reason: (decision?.reason ?? "no rule applies") + (repository ? "" : outlook(context, survey)),

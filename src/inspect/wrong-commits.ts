@@ -1,5 +1,4 @@
 import { git } from "../git/git.js";
-import type { IdentityRecord } from "../store/store.js";
 import type { Context } from "../system/context.js";
 import { shellQuote } from "../system/text.js";
 
@@ -21,7 +20,7 @@ async function lines(context: Context, args: string[]): Promise<string[]> {
 /** The commits whose author or committer is one of `others`, with the commands that mend the unpushed ones. */
 export async function findWrongCommits(
   context: Context,
-  others: IdentityRecord[],
+  others: { alias: string; email: string }[],
 ): Promise<{ commits: WrongCommit[]; mends: string[] }> {
   const found = new Map<string, WrongCommit>();
   // git demands both where both are given, so each role is a search of its own.
@@ -47,7 +46,7 @@ export async function findWrongCommits(
       "--",
     ])) {
       const [hash = "", email = "", subject = ""] = line.split("\0");
-      const alias = others.find((other) => other.email?.toLowerCase() === email.toLowerCase())?.alias;
+      const alias = others.find((other) => other.email.toLowerCase() === email.toLowerCase())?.alias;
       if (alias) found.set(hash, { hash, subject, alias, email, role, pushed: true });
     }
   }
@@ -71,26 +70,30 @@ export async function findWrongCommits(
 }
 
 async function mendsFor(context: Context, wrong: Map<string, WrongCommit>): Promise<string[]> {
+  const refs = (
+    await lines(context, ["for-each-ref", "--format=%(refname)%00%(worktreepath)", "refs/heads", "refs/tags"])
+  ).map((line) => line.split("\0"));
+  const isDetached = (await lines(context, ["branch", "--show-current"])).length === 0;
+  const hashes = [...wrong.values()].filter(({ pushed }) => !pushed).map(({ hash }) => `--contains=${hash}`);
+  const holding = await lines(context, ["for-each-ref", "--format=%(refname)", ...hashes]);
   const mends: string[] = [];
-  for (const ref of await lines(context, ["for-each-ref", "--format=%(refname)", "refs/heads"])) {
+  for (const [ref = "", workTree] of [
+    ...(isDetached ? [["HEAD", context.cwd]] : []),
+    ...refs.filter(([name = ""]) => holding.includes(name)),
+  ]) {
+    const name = ref.replace(/^refs\/\w+\//, "");
+    const inFolder = `git -C ${shellQuote(workTree || context.cwd)}`;
+    if (ref.startsWith("refs/tags/")) {
+      mends.push(`# Then move the tag to the mended commit: ${inFolder} tag --force ${shellQuote(name)} COMMIT`);
+      continue;
+    }
     const unpushed = (
       await lines(context, ["rev-list", "--topo-order", "--parents", ref, "--not", "--remotes", "--"])
     ).map((line) => line.split(" "));
     const oldest = unpushed.findLast(([hash = ""]) => wrong.has(hash));
-    if (!oldest) continue;
-    const base = oldest[1]?.slice(0, 12) ?? "--root";
-    const words = [
-      "git",
-      "-C",
-      context.cwd,
-      "rebase",
-      "--rebase-merges",
-      "--exec",
-      "git gt-reauthor",
-      base,
-      ref.slice("refs/heads/".length),
-    ];
-    mends.push(words.map(shellQuote).join(" "));
+    // A branch that is checked out can be rebased only there, and needs no naming.
+    const target = `${oldest?.[1]?.slice(0, 12) ?? "--root"}${workTree ? "" : ` ${shellQuote(name)}`}`;
+    if (oldest) mends.push(`${inFolder} rebase --autostash --rebase-merges --exec 'git gt-reauthor' ${target}`);
   }
   return mends;
 }

@@ -117,7 +117,7 @@ class Compiler {
   #authorFile(rule: Rule): string {
     const identity = this.#identityOf(rule);
     if (!identity || this.#rules.some(({ imported }) => !imported)) return fragmentName("identity", rule.alias);
-    return this.#emit(fragmentName("marker", rule.alias), markerPairs(identity));
+    return this.#emit(fragmentName("marker", rule.alias), [...markerPairs(identity), ["gittool.imported", "true"]]);
   }
 
   /** The URL starts that directory rules and the default rewrite. */
@@ -221,6 +221,10 @@ class Compiler {
     return [
       ...this.#identities.flatMap(({ record }): ConfigPair[] =>
         record.email ? [["gittool.author", `${record.alias} ${record.email}`]] : [],
+      ),
+      ...this.#identities.flatMap(
+        ({ record }) =>
+          record.formerEmails?.map((email): ConfigPair => ["gittool.formerAuthor", `${record.alias} ${email}`]) ?? [],
       ),
       ["alias.gt-reauthor", `!sh ${shellQuote(join(generatedDir(this.#draft.context), "reauthor"))}`],
     ];

@@ -5,7 +5,7 @@
 own=$(git config user.email)
 is_other_identity() {
   email=$(git log -1 --no-show-signature --format="$1")
-  [ "$email" != "$own" ] && git config --get-all gittool.author | sed 's/.* //' | grep -qixF -- "$email"
+  [ "$email" != "$own" ] && git config --get-regexp '^gittool\.(former)?author$' | sed 's/.* //' | grep -qixF -- "$email"
 }
 if is_other_identity %ae; then
   date=$(git log -1 --no-show-signature --format=%aD)

@@ -4,7 +4,7 @@ import { tryReadKeyFile } from "../openssh/key-file.js";
 import { trustSigningKey } from "../signing/setup.js";
 import { type Author, requireValidAuthor } from "../store/author.js";
 import type { Draft } from "../store/draft.js";
-import type { IdentityRecord, SignMode } from "../store/store.js";
+import { changeEmail, type IdentityRecord, type SignMode } from "../store/store.js";
 import type { Changed, ChangeOptions } from "../system/change/transact.js";
 import type { Context } from "../system/context.js";
 import { GtError } from "../system/errors.js";
@@ -30,7 +30,7 @@ export function setProfile(context: Context, options: ProfileOptions): Promise<C
     const identity = await enrol(draft, alias, false);
     takeOver(draft, identity);
     identity.name = options.name?.trim() ?? identity.name;
-    identity.email = options.email ?? identity.email;
+    changeEmail(identity, options.email);
     identity.sign = sign ?? identity.sign;
     if (sign === "ssh") identity.gpgKey = undefined;
     if (sign === "gpg" || options.gpgKey !== undefined)

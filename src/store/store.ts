@@ -18,6 +18,8 @@ const identitySchema = v.looseObject({
   alias: v.string(),
   name: v.optional(v.string()),
   email: v.optional(v.string()),
+  /** Commits under these were made as this identity too. */
+  formerEmails: v.optional(v.array(v.string())),
   /** Whether the SSH key is set up for signing. */
   signsWithKey: v.optional(v.boolean(), false),
   sign: v.optional(v.picklist(SIGN_MODES), "inherit"),
@@ -100,4 +102,13 @@ export function forgetIdentity(store: Store, alias: string): void {
   store.identities = store.identities.filter(isOther);
   store.rules = store.rules.filter(isOther);
   store.selections = store.selections.filter(isOther);
+}
+
+export function changeEmail(identity: IdentityRecord, email: string | undefined): void {
+  if (email === undefined || email === identity.email) return;
+  const former = [...(identity.formerEmails ?? []), ...(identity.email ? [identity.email] : [])].filter(
+    (other) => other !== email,
+  );
+  identity.formerEmails = former.length > 0 ? former : undefined;
+  identity.email = email;
 }

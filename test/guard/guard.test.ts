@@ -32,7 +32,7 @@ describe.each([[[]], [["--global"]]])("guard install %j", (flags) => {
     await commit("wrong", "Personal@example.com", ["--no-verify"]);
     await commit("theirs", "colleague@example.com", ["--no-verify"]);
     expect((await commit("theirs, reworded", undefined, ["--amend"])).status).toBe(0);
-    const { status, stderr } = await push("main");
+    const { status, stderr } = await push(flags.length > 0 ? "HEAD" : "main");
     expect(status).toBe(1);
     await home.must("sh", ["-c", /^Mend: (.*)$/m.exec(stderr)[1]], repository);
     expect((await push("main", "main:other")).status).toBe(0);

@@ -96,6 +96,7 @@ test("select's errors name the cause and change nothing", async () => {
     ],
     [[], await home.repository("lab", { origin: "git@gitlab.com:a/b" }), "No alias leads to gitlab.com"],
     [[], await home.repository("app", ORIGIN), "Several aliases fit: personal, work"],
+    [["work"], { cwd: "lab" }, "but origin is on gitlab.com"],
     [["nobody"], { cwd: "app" }, 'no alias "nobody"'],
   ];
   const before = home.snapshot();
@@ -109,7 +110,7 @@ test("select's errors name the cause and change nothing", async () => {
 });
 
 test.each([
-  ["core.sshCommand", "ssh -i ~/.ssh/id_ed25519_personal", "git would fetch with ~/.ssh/id_ed25519_personal"],
+  ["core.sshCommand", "ssh -i ~/.ssh/id_ed25519_personal", "git may fetch with ~/.ssh/id_ed25519_personal"],
   ["author.email", "other@example.com", "The author's email is other@example.com"],
   ["url.git@personal:.insteadOf", "git@work:", "Remove that insteadOf"],
 ])("select warns where a global %s still beats it", async (key, value, warning) => {

@@ -42,3 +42,17 @@ test("audit lists wrong commits, pushed or not, and its command mends the unpush
   expect((await home.gt(["audit", "work/clean"])).status).toBe(0);
   expect((await home.gt(["audit", "nowhere"])).stderr).toContain("is not a folder");
 });
+
+test("the mends work in a linked work tree and on a detached HEAD, and for an email that has changed since", async () => {
+  const { home, repository, commit } = await workRepository();
+  await commit("right");
+  await home.git(["worktree", "add", "../../linked"], repository);
+  await commit("linked", "personal@example.com", [], { cwd: "linked" });
+  await home.git(["switch", "--detach"], repository);
+  await commit("detached", "personal@example.com");
+  await home.must("gt", ["profile", "set", "personal", "--email", "new@example.com"]);
+  const [{ mends }] = (await home.json(["audit", "work"])).findings;
+  expect(mends).toHaveLength(2);
+  await home.must("sh", ["-ec", mends.join("\n")]);
+  expect((await home.json(["audit", "work"])).findings).toEqual([]);
+});

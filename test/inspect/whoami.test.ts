@@ -73,3 +73,14 @@ test.each([
     problems: [],
   });
 });
+
+test("a local override of the signing choice, and a missing key, are problems", async () => {
+  const { home, repository } = await workRepository();
+  await home.must("gt", ["profile", "set", "work", "--sign", "ssh"]);
+  await home.git(["config", "commit.gpgsign", "false"], repository);
+  await home.must("rm", [".ssh/id_ed25519_work"]);
+  expect((await home.json(["whoami"], repository)).problems.map(({ id }) => id)).toEqual([
+    "signing-choice",
+    "key-missing",
+  ]);
+});

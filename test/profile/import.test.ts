@@ -85,3 +85,22 @@ test("imported rules outrank a later default, and follow later edits", async () 
     problems: [],
   });
 });
+
+test("an imported default does not claim what an include that was left alone governs", async () => {
+  const home = newHome();
+  await home.keygen(".ssh/id_ed25519_me");
+  home.write("client.gitconfig", "[user]\n email = c@client.example\n");
+  const usual = "[user]\n name = Me\n email = me@example.com\n[core]\n sshCommand = ssh -i ~/.ssh/id_ed25519_me\n";
+  home.write(".gitconfig", `${usual}[includeIf "gitdir:~/client/"]\n path = client.gitconfig\n`);
+  expect((await home.gt(["profile", "import", "--yes"])).stderr).toContain("which is a guess");
+  await home.must("gt", ["guard", "install", "--global"]);
+  const [client, own] = [
+    await home.repository("client/app", { origin: "git@github.com:c/app" }),
+    await home.repository("own"),
+  ];
+  await home.git(["commit", "--allow-empty", "-m", "Work"], client);
+  expect((await home.json(["whoami"], client)).problems).toEqual([]);
+  expect(
+    (await home.run("git", ["-c", "user.email=x@example.com", "commit", "--allow-empty", "-m", "Work"], own)).stderr,
+  ).toContain("leave out -c");
+});

@@ -17,7 +17,7 @@ export function define({ context, terminal }: Session): Command {
       const { change } = await installGuard(context, flags);
       await conclude(terminal, change, () =>
         terminal.print(
-          `The guard is on in ${flags.global ? "every" : "this"} repository. Your own hooks keep running.`,
+          `The guard is on in ${flags.global ? "every repository that sets no core.hooksPath of its own" : "this repository"}. Your own hooks keep running.`,
         ),
       );
     });

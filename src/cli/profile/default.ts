@@ -21,7 +21,11 @@ export function define({ context, terminal }: Session): Command {
         throw new GtError("usage", "Give either ALIAS or --none.", "See: gt profile default --help");
       const { change } = await setDefaultIdentity(context, alias ?? null, flags);
       await conclude(terminal, change, () =>
-        terminal.print(alias ? `"${alias}" is the default.` : "There is no default."),
+        terminal.print(
+          alias
+            ? `"${alias}" is the default.`
+            : "There is no default: where no rule applies, git is told not to guess an author.",
+        ),
       );
     });
 }

@@ -42,7 +42,15 @@ export function authorText({
 
 export function printProblems(terminal: Terminal, problems: Problem[], indent = ""): void {
   for (const { message, fix } of problems) {
-    terminal.print(indent, paint("red", "Problem: "), message);
+    terminal.print(indent, paint("red", "Problem: "), wrapped(terminal, message, indent.length + 9));
     terminal.print(indent, `   Mend: ${fix}`);
   }
+}
+
+/** Breaks prose between words on a terminal, for a line that starts at column `indent`. Commands are never wrapped. */
+export function wrapped(terminal: Terminal, text: string, indent: number): string {
+  if (!terminal.isScreen) return text;
+  const width = Math.max(20, terminal.columns - indent);
+  const lines = text.match(new RegExp(`\\S.{0,${width - 1}}(?=\\s|$)|\\S+`, "g")) ?? [];
+  return lines.join(`\n${" ".repeat(indent)}`);
 }
