@@ -2,6 +2,8 @@ import { execFileSync } from "node:child_process";
 import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { resolve } from "node:path";
 import { fileURLToPath } from "node:url";
+import { setFlagsFromString } from "node:v8";
+import { Script } from "node:vm";
 import { build, transform } from "esbuild";
 import { updateLauncher } from "./launcher.js";
 
@@ -21,7 +23,7 @@ const withoutCommanderSubprocesses = {
 const onlyWhatIsUsed = {
   name: "only-what-is-used",
   setup(bundler) {
-    bundler.onResolve({ filter: /^\.\/recover\.js$/ }, () => ({ path: "./recover.cjs", external: true }));
+    bundler.onResolve({ filter: /^\.\/recover\.js$/ }, () => ({ path: "../dist/recover.cjs", external: true }));
     bundler.onResolve({ filter: /^node:crypto$/ }, () => ({ path: "crypto", namespace: "lazy" }));
     bundler.onLoad({ filter: /./, namespace: "lazy" }, () => ({
       contents: ["createHash", "randomBytes"]
@@ -63,14 +65,26 @@ for (const { path, text } of outputFiles)
   writeFileSync(path, (await transform(text, { ...TARGET, ...AS_COMMONJS })).code);
 
 // Each file of src/cli/direct is one bundle with nothing that its command does not use. See bin/gittool.
-await build({
+const direct = await build({
   ...BUNDLE,
   ...AS_COMMONJS,
   entryPoints: ["src/cli/direct/*.ts"],
+  outExtension: {},
+  banner: { js: "(require => {" },
+  footer: { js: "})" },
   minifyWhitespace: true,
   minifySyntax: true,
-  plugins: [withoutCommanderSubprocesses, onlyWhatIsUsed],
+  plugins: [onlyWhatIsUsed],
+  write: false,
 });
+for (const { path, text } of direct.outputFiles) {
+  // V8 would otherwise leave each function to be compiled on its first call.
+  setFlagsFromString("--no-lazy");
+  const script = new Script(text);
+  setFlagsFromString("--lazy");
+  writeFileSync(path, text);
+  writeFileSync(`${path}.${process.versions.v8}.cache`, script.createCachedData());
+}
 
 const bundled = Object.keys(metafile.inputs).flatMap(
   (path) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(path)?.[0] ?? [],

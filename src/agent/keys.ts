@@ -7,7 +7,15 @@ import {
   unloadAllKeys,
   unloadKey,
 } from "../openssh/agent.js";
-import { type Alias, agentSocketOf, allAliases, readSshConfig, requireAlias } from "../openssh/config/aliases.js";
+import {
+  type Alias,
+  agentSocketOf,
+  allAliases,
+  readSshConfig,
+  requireAlias,
+  resolveAlias,
+} from "../openssh/config/aliases.js";
+import { loadSshConfig } from "../openssh/config/load.js";
 import { argumentOf } from "../openssh/config/resolve.js";
 import { isPrivateKey, type KeyFile, readKeyFile, tryReadKeyFile } from "../openssh/key-file.js";
 import { shortType } from "../openssh/public-key.js";
@@ -40,8 +48,12 @@ export async function requireAgent(context: Context, alias?: Alias): Promise<str
   return socket;
 }
 
-export function isLinked(context: Context, { host }: Alias): boolean {
-  return linkedAliases(readVaultSettings(context)).includes(host);
+/** An alias that shares a linked alias's key has the master as its passphrase too. */
+export function isLinked(context: Context, { host, keyFile }: Alias): boolean {
+  const linked = linkedAliases(readVaultSettings(context));
+  if (linked.length === 0 || linked.includes(host)) return linked.length > 0;
+  const config = loadSshConfig(context);
+  return keyFile !== undefined && linked.some((name) => resolveAlias(context, config, name).keyFile === keyFile);
 }
 
 export function requireKeyFile({ host, keyFile }: Alias): KeyFile {

@@ -3,6 +3,8 @@ import { mkdirSync, rmSync, writeFileSync } from "node:fs";
 import { hostname } from "node:os";
 import { dirname, join } from "node:path";
 import { agentKeys, unloadAllKeys } from "../openssh/agent.js";
+import { type Alias, agentSocketOf } from "../openssh/config/aliases.js";
+import { argumentOf } from "../openssh/config/resolve.js";
 import { withLock } from "../system/change/lock.js";
 import type { Context } from "../system/context.js";
 import { fileError, GtError } from "../system/errors.js";
@@ -88,4 +90,9 @@ export function stopOwnAgent(context: Context): Promise<boolean> {
     if (wasRunning) rmSync(socket, { force: true });
     return wasRunning || agents.length > 0;
   });
+}
+
+/** The agent that serves an alias: the one that its IdentityAgent names, or else as `findAgent`. */
+export async function agentFor(context: Context, alias: Alias): Promise<string | undefined> {
+  return argumentOf(alias, "identityagent") === undefined ? findAgent(context) : agentSocketOf(context, alias);
 }

@@ -25,7 +25,7 @@ export async function startPrivateAgent(context: Context): Promise<PrivateAgent>
   const keeper = startCompanion(context, "sh", ["-c", KEEPER, "gt-agent", folder]);
   const socket = join(folder, "agent");
   await keeper.ready;
-  if (existsSync(socket)) return { socket, stop: keeper.stop };
+  if (existsSync(socket)) return { socket, stop: () => keeper.stop() };
   await keeper.stop();
   throw new GtError("tool-failed", "ssh-agent did not start.", "Check that it is installed, and on PATH.");
 }

@@ -4,26 +4,27 @@ import { findRepository, type Repository, remotesOf } from "../git/repository.js
 import { transportEnvironment } from "../git/transport.js";
 import { parseGitUrl, rewriteUrl } from "../git/url.js";
 import { agentKeys, holdsKey } from "../openssh/agent.js";
-import { agentSocketOf, hasAlias, readSshConfig, resolveAlias } from "../openssh/config/aliases.js";
+import { agentSocketOf, readSshConfig, resolveAlias } from "../openssh/config/aliases.js";
 import { argumentOf } from "../openssh/config/resolve.js";
 import { tryReadKeyFile } from "../openssh/key-file.js";
 import { type Context, type Environment, inform, warn } from "../system/context.js";
 import { expiryOf } from "../vault/expiry.js";
 import { linkedAliases, readVaultSettings } from "../vault/settings.js";
-import { EVAL_HINT, loadAlias } from "./keys.js";
+import { EVAL_HINT, isLinked, loadAlias } from "./keys.js";
 import { ensureAgent } from "./own-agent.js";
 
 /** Loads the linked keys that these URLs go through. Returns the variables that lead git to the agent. */
 export async function unlockForUrls(context: Context, urls: string[]): Promise<Environment> {
   const hosts = new Set(urls.map(parseGitUrl).flatMap(({ protocol, host }) => (protocol === "ssh" ? host : [])));
-  const needed = linkedAliases(readVaultSettings(context)).filter((name) => hosts.has(name));
-  if (needed.length === 0) return {};
+  if (hosts.size === 0 || linkedAliases(readVaultSettings(context)).length === 0) return {};
   const config = await readSshConfig(context);
+  const needed = [...hosts]
+    .map((host) => resolveAlias(context, config, host))
+    .filter((alias) => alias.keyFile && isLinked(context, alias));
+  if (needed.length === 0) return {};
   const env: Environment = {};
   let hasOpenedVault = false;
-  for (const alias of needed
-    .filter((name) => hasAlias(config, name))
-    .map((name) => resolveAlias(context, config, name))) {
+  for (const alias of needed) {
     const hasOwnAgent = argumentOf(alias, "identityagent") !== undefined;
     if (!hasOwnAgent) env.SSH_AUTH_SOCK ??= await ensureAgent(context);
     const socket = hasOwnAgent ? agentSocketOf(context, alias) : env.SSH_AUTH_SOCK;

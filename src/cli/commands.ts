@@ -82,4 +82,16 @@ export const COMMANDS: Record<string, Verb | Noun> = {
       restore: { load: () => import("./backup/restore.js") },
     },
   },
+  exec: { load: () => import("./exec.js") },
+  deploy: { load: () => import("./deploy.js") },
+  "deploy-key": {
+    summary: "Manage this machine's deploy keys",
+    verbs: {
+      list: { load: () => import("./deploy-key/list.js"), also: ["ls"] },
+      show: { load: () => import("./deploy-key/show.js"), also: ["cat"] },
+      remove: { load: () => import("./deploy-key/remove.js"), also: ["rm", "delete"] },
+    },
+  },
+  vendor: { load: () => import("./vendor.js") },
+  "remote-proto": { load: () => import("./remote-proto.js") },
 };

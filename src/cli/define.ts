@@ -1,4 +1,5 @@
 import { Command, InvalidArgumentError, Option } from "commander";
+import { HOST_KEY_POLICIES } from "../openssh/known-hosts.js";
 
 /** A command whose help ends with examples. */
 export function command(name: string, summary: string, ...examples: [string, ...string[]]): Command {
@@ -11,6 +12,12 @@ export function jsonOption(): Option {
 
 export function dryRunOption(): Option {
   return new Option("--dry-run", "Show the change, but make none");
+}
+
+export function hostKeyPolicyOption(): Option {
+  return new Option("--host-key-policy <POLICY>", "Default: GITTOOL_HOST_KEY_POLICY, else accept-new").choices(
+    HOST_KEY_POLICIES,
+  );
 }
 
 export interface JsonFlag {
@@ -27,6 +34,6 @@ export function repeated(value: string, earlier: string[] = []): string[] {
 }
 
 export function wholeNumber(value: string): number {
-  if (!/^\d{1,9}$/.test(value)) throw new InvalidArgumentError("It must be a whole number.");
+  if (!/^\d{1,15}$/.test(value)) throw new InvalidArgumentError("It must be a whole number.");
   return Number(value);
 }

@@ -1,17 +1,12 @@
-import { Command, CommanderError } from "commander";
-import { GtError } from "../system/errors.js";
+import { Command } from "commander";
 import { COMMANDS, type Noun, type Verb } from "./commands.js";
+import { parseWith } from "./parse.js";
 import type { Session } from "./session.js";
 import table from "./table.json" with { type: "json" };
 
 export async function runProgram(session: Session, typed: string[]): Promise<void> {
   const args = spelledOut(COMMANDS, typed);
-  const program = await buildProgram(session, args);
-  try {
-    await program.parseAsync(args, { from: "user" });
-  } catch (error) {
-    if (!(error instanceof CommanderError)) throw error;
-  }
+  await parseWith(session, await buildProgram(session, args), args);
 }
 
 function entryOf<T>(entries: Record<string, T>, name: string | undefined): T | undefined {
@@ -36,7 +31,6 @@ export async function buildProgram(session: Session, path: string[] = []): Promi
     .enablePositionalOptions()
     .addHelpText("after", shortcutsHelp);
   await addCommands(session, program, COMMANDS, path);
-  configure(session, program);
   return program;
 }
 
@@ -57,27 +51,6 @@ async function addCommands(
       parent.addCommand((await entry.load()).define(session).aliases(entry.also ?? []));
     }
   }
-}
-
-function fullName(command: Command): string {
-  return command.parent ? `${fullName(command.parent)} ${command.name()}` : command.name();
-}
-
-function configure(session: Session, command: Command): void {
-  command
-    .helpOption("-h, --help", "Show help")
-    .configureHelp({
-      subcommandTerm: (subcommand) => [subcommand.name(), ...subcommand.aliases()].join(", "),
-      commandUsage: (subcommand) => `${fullName(subcommand)} ${subcommand.usage()}`,
-    })
-    .configureOutput({ writeOut: (text) => session.terminal.raw(text), outputError: () => {} })
-    .exitOverride((error) => {
-      if (error.exitCode === 0) throw error;
-      const [, cause = "", more = ""] = /^(?:error: )?(.*?)\.?(\n.*)?$/s.exec(error.message) ?? [];
-      const message = `${cause.charAt(0).toUpperCase()}${cause.slice(1)}.${more.replace("\n", " ")}`;
-      throw new GtError("usage", message, `See: ${fullName(command)} --help`);
-    });
-  for (const subcommand of command.commands) configure(session, subcommand);
 }
 
 function shortcutsHelp(): string {

@@ -20,7 +20,7 @@ export function openSession(): Session {
   const terminal = new Terminal(process.env);
   const context = createContext({
     cwd: currentFolder(),
-    canAsk: () => terminal.canAsk,
+    canAsk: () => terminal.isAttended,
     notify: (notice) => terminal.notice(notice),
   });
   return { context, terminal };

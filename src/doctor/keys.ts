@@ -1,9 +1,10 @@
 import { statSync } from "node:fs";
-import { keyDate } from "../identity/show.js";
 import type { Survey } from "../inspect/survey.js";
 import type { Alias } from "../openssh/config/aliases.js";
 import { isPrivateKey, type KeyFile, readKeyFile } from "../openssh/key-file.js";
 import { shortType } from "../openssh/public-key.js";
+import { isDeployAlias } from "../store/deploy-alias.js";
+import { keyDate } from "../store/key-date.js";
 import { findIdentity } from "../store/store.js";
 import type { Context } from "../system/context.js";
 import { daysBetween } from "../system/duration.js";
@@ -57,7 +58,7 @@ function missingKey(context: Context, { host }: Alias, path: string): Finding {
 function checkKey(context: Context, { store }: Survey, alias: Alias, key: KeyFile): Finding[] {
   const { path, publicKey } = key;
   const subject = `The key of "${alias.host}", ${tildePath(context, path)},`;
-  const rotate = `gt ssh rotate ${shellQuote(alias.host)}`;
+  const rotate = `gt ${isDeployAlias(alias) ? "deploy-key" : "ssh"} rotate ${shellQuote(alias.host)}`;
   if (key.format === "unknown" || key.format === "putty" || key.isMangled) {
     const fix = "Save it in OpenSSH's format, with Unix line ends, a last newline and no byte-order mark.";
     return [finding("key-unreadable", "error", `${subject} is not one that OpenSSH can read.`, fix)];
@@ -78,7 +79,7 @@ function checkKey(context: Context, { store }: Survey, alias: Alias, key: KeyFil
   }
   const age = daysBetween(keyDate(key, findIdentity(store, alias.host)), context.now());
   if (age >= OLD_KEY_DAYS) findings.push(finding("key-old", "warn", `${subject} is ${age} days old.`, rotate));
-  if (isPrivateKey(key) && !key.encrypted && !type?.endsWith("-sk")) {
+  if (isPrivateKey(key) && !key.encrypted && !isDeployAlias(alias) && !type?.endsWith("-sk")) {
     findings.push(
       finding("key-unprotected", "warn", `${subject} has no passphrase.`, `ssh-keygen -p -f ${shellQuote(path)}`),
     );

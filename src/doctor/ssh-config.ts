@@ -10,6 +10,7 @@ import { DOCTOR_FIX, overridingSettings, wrongAccountRisks } from "../openssh/co
 import { type KeyFile, tryReadKeyFile } from "../openssh/key-file.js";
 import { keyLine } from "../openssh/public-key.js";
 import { isGitIdentity } from "../profile/list.js";
+import { isDeployAlias } from "../store/deploy-alias.js";
 import type { Draft } from "../store/draft.js";
 import type { Context } from "../system/context.js";
 import { isFolder } from "../system/files.js";
@@ -84,7 +85,8 @@ export function checkAliases(context: Context, survey: Survey, keys: Map<string,
   const findings = aliases.flatMap((alias) => {
     const overriding = overridingSettings(sshConfig, alias);
     // Where a server's account goes by the user's name, not by the key, another key does no harm.
-    const goesByKey = isGitIdentity(store, alias) || (destinations.get(destination(alias))?.size ?? 0) > 1;
+    const goesByKey =
+      isGitIdentity(store, alias) || isDeployAlias(alias) || (destinations.get(destination(alias))?.size ?? 0) > 1;
     const overridden = overriding.map((setting) => {
       const message = `"${setting.keyword} ${setting.rest}" in ${place(setting)} overrides the block of "${alias.host}": the first value wins.`;
       return finding("overridden-setting", "error", message, DOCTOR_FIX);

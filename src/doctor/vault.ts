@@ -13,7 +13,9 @@ import { type Finding, finding, orOk } from "./check.js";
 export async function checkVault(context: Context, survey: Survey | undefined): Promise<Finding[]> {
   const settings = readVaultSettings(context);
   if (!settings) return [];
-  requireVault(context);
+  const { file, ciphertext } = requireVault(context);
+  if (!ciphertext.includes("-----END PGP MESSAGE-----"))
+    return [finding("vault", "error", `${file} is not a whole GPG message.`, "Put back a copy of the file.")];
   const linked = linkedAliases(settings);
   const findings = (survey ? linked : []).flatMap((name): Finding[] => {
     const alias = survey && aliasNamed(survey, name);

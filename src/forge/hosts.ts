@@ -65,3 +65,16 @@ export function userKeyPage(hostname: string): string | undefined {
   const forge = knownForge(hostname);
   return forge && `https://${forge.host}${USER_KEY_PAGES[forge.kind]}`;
 }
+
+const DEPLOY_KEY_PAGES: Partial<Record<ForgeKind, string>> = {
+  github: "/settings/keys/new",
+  gitlab: "/-/settings/repository#js-deploy-keys-settings",
+  gitea: "/settings/keys",
+  bitbucket: "/admin/access-keys/",
+};
+
+export function deployKeyPage(hostname: string, repo: string): string | undefined {
+  const forge = knownForge(hostname);
+  const page = forge && DEPLOY_KEY_PAGES[forge.kind];
+  return page && `https://${forge.host}/${repo}${page}`;
+}

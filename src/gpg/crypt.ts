@@ -1,6 +1,7 @@
 import type { Context, Environment } from "../system/context.js";
 import { GtError } from "../system/errors.js";
 import { run } from "../system/runner.js";
+import { secretKeys } from "./keys.js";
 
 /** The armoured ciphertext. The keys are the user's own, so gpg's web of trust has no say. */
 export async function encrypt(context: Context, recipients: string[], secret: string): Promise<string> {
@@ -19,19 +20,30 @@ export async function decrypt(context: Context, ciphertext: Buffer | string, wha
     ...(canAsk ? { timeLimitMs: "none", env: await terminalEnvironment(context) } : {}),
   });
   if (status === 0) return stdout;
+  // gpg says "No secret key" for a key that is merely locked, too.
+  const held = await Promise.all(
+    (await recipientsOf(context, Buffer.from(ciphertext))).map((id) => secretKeys(context, id)),
+  );
+  if (held.flat().length > 0 && /No secret key|pinentry|cancel|passphrase/i.test(stderr)) {
+    const hint = canAsk
+      ? "Try again, with the GPG key's passphrase."
+      : "gt may not ask here. Unlock the key on a terminal first: gt vault -m >/dev/null";
+    throw new GtError("gpg-key-locked", `gpg cannot decrypt ${what}: its key is locked.`, hint);
+  }
   const cause = stderr
     .trim()
     .replace(/^gpg: /gm, "")
     .replaceAll("\n", "; ");
-  const hint = /pinentry/i.test(cause)
-    ? "The GPG key has a passphrase, and gt may not ask here. Run `gt vault -m >/dev/null` on a terminal, so that gpg-agent remembers it."
-    : "Check that the GPG key is among: gpg --list-secret-keys";
-  throw new GtError("cannot-decrypt", `gpg cannot decrypt ${what}: ${cause}`, hint);
+  throw new GtError(
+    "cannot-decrypt",
+    `gpg cannot decrypt ${what}: ${cause}`,
+    "Check the file, and that its key is among: gpg --list-secret-keys",
+  );
 }
 
 /** With its streams in pipes, gpg cannot tell pinentry where the terminal is. */
 async function terminalEnvironment(context: Context): Promise<Environment> {
-  const { status, stdout } = await run(context, "tty", [], { stdin: "inherit", expect: "any" }).catch(() => ({
+  const { status, stdout } = await run(context, "tty", [], { stdin: 2, expect: "any" }).catch(() => ({
     status: 1,
     stdout: "",
   }));

@@ -33,7 +33,7 @@ import {
   refuse,
   userFault,
 } from "./names.js";
-import { parseSshOption } from "./ssh-options.js";
+import { parseBlockOption } from "./ssh-options.js";
 
 export interface AddOptions extends ChangeOptions {
   /** Default, with `keyPath`: the key's file name less `id_<type>_`. */
@@ -145,7 +145,7 @@ function settleOptions(
   requireValidAuthor(options);
   requireUsablePassphrase(options.passphrase ?? "");
   if (forge?.keyType === "rsa" && type !== "rsa") warn(context, `${hostname} takes RSA keys only.`);
-  const extra = (options.sshOptions ?? []).map(parseSshOption);
+  const extra = (options.sshOptions ?? []).map(parseBlockOption);
   return {
     block: { alias, hostname, user, port, keyFile: key?.path ?? keyPathFor(context, type, alias), extra },
     type,

@@ -1,5 +1,7 @@
+import { EVAL_HINT } from "../agent/keys.js";
+import { agentFor } from "../agent/own-agent.js";
 import { agentKeys, holdsKey, loadKey, unloadKey } from "../openssh/agent.js";
-import { type Alias, agentSocketOf } from "../openssh/config/aliases.js";
+import type { Alias } from "../openssh/config/aliases.js";
 import { argumentOf, isYes } from "../openssh/config/resolve.js";
 import { tryReadKeyFile } from "../openssh/key-file.js";
 import type { PublicKey } from "../openssh/public-key.js";
@@ -10,7 +12,7 @@ import { type Context, inform, warn } from "../system/context.js";
 /** Loads the alias's key where that needs no prompt and respects the user's settings; otherwise says why not. */
 export async function offerToAgent(context: Context, alias: Alias, passphrase: string | undefined): Promise<void> {
   const key = tryReadKeyFile(alias.keyFile);
-  const socket = agentSocketOf(context, alias);
+  const socket = await agentFor(context, alias);
   const loaded = await agentKeys(context, socket);
   if (!key || holdsKey(loaded, key.publicKey)) return;
   if (key.format === "public") {
@@ -19,7 +21,10 @@ export async function offerToAgent(context: Context, alias: Alias, passphrase: s
       "Only the public half of this key is on disk, and no agent holds the rest. Start or unlock the one that does.",
     );
   } else if (!socket || !loaded) {
-    warn(context, "No ssh-agent is running, so the key was not loaded. ssh will read it from its file.");
+    warn(
+      context,
+      `No ssh-agent is running, so the key was not loaded. ${key.encrypted ? EVAL_HINT : "ssh will read it from its file."}`,
+    );
   } else if (key.encrypted && passphrase === undefined) {
     inform(context, "ssh will ask for the key's passphrase on first use.");
   } else if (isYes(argumentOf(alias, "addkeystoagent") ?? "yes")) {
@@ -30,7 +35,7 @@ export async function offerToAgent(context: Context, alias: Alias, passphrase: s
 }
 
 export async function stageUnloading(context: Context, change: Change, alias: Alias, key: PublicKey): Promise<void> {
-  const socket = agentSocketOf(context, alias);
+  const socket = await agentFor(context, alias);
   if (socket && holdsKey(await agentKeys(context, socket), key)) {
     change.afterwards(`take ${key.fingerprint} out of ssh-agent`, () => unloadKey(context, socket, key));
   }

@@ -5,6 +5,7 @@ import { type Alias, allAliases, hasAlias, readSshConfig, resolveAlias } from ".
 import type { SshConfig } from "../openssh/config/load.js";
 import { confirmed } from "../openssh/ssh.js";
 import { urlUser } from "../profile/routes.js";
+import { isDeployAlias } from "../store/deploy-alias.js";
 import type { Context } from "../system/context.js";
 import { GtError } from "../system/errors.js";
 
@@ -30,7 +31,8 @@ export function realHostOf(context: Context, config: SshConfig, url: GitUrl): st
 export async function aliasesForUrl(context: Context, config: SshConfig, url: GitUrl): Promise<Alias[]> {
   const hostname = realHostOf(context, config, url);
   const aliases: Alias[] = [];
-  for (const alias of allAliases(context, config)) aliases.push(await confirmed(context, alias));
+  for (const alias of allAliases(context, config))
+    if (!isDeployAlias(alias)) aliases.push(await confirmed(context, alias));
   // A forge is one service on all its ports. Elsewhere another port or user is another service.
   const isSameService = (alias: Alias): boolean =>
     knownForge(hostname) !== undefined ||

@@ -6,7 +6,7 @@ import { readGlobalConfig } from "../git/config.js";
 import { findRepository } from "../git/repository.js";
 import { transportEnvironment } from "../git/transport.js";
 import { type GitUrl, parseGitUrl, rewriteUrl } from "../git/url.js";
-import { type Alias, hasAlias, readSshConfig, requireAlias } from "../openssh/config/aliases.js";
+import { type Alias, hasAlias, readSshConfig, requireAlias, resolveAlias } from "../openssh/config/aliases.js";
 import type { SshConfig } from "../openssh/config/load.js";
 import { argumentOf } from "../openssh/config/resolve.js";
 import { confirmed } from "../openssh/ssh.js";
@@ -14,6 +14,7 @@ import { editIdentities } from "../profile/edit.js";
 import { enrol, warnOfGaps } from "../profile/enrol.js";
 import { fragmentPath, readOwnGlobals } from "../profile/layout.js";
 import { decidingRule } from "../profile/precedence.js";
+import { isDeployAlias } from "../store/deploy-alias.js";
 import type { Draft } from "../store/draft.js";
 import { findIdentity, type IdentityRecord, readStore } from "../store/store.js";
 import type { ChangeOptions, ChangeReport } from "../system/change/transact.js";
@@ -150,6 +151,7 @@ async function settleAlias(
   if (url.protocol !== "ssh") return undefined;
   // `Host github.com` is one candidate among several; `work` in a URL is a choice already made.
   const namesAlias = hasAlias(config, url.host) && !isSameHost(url.host, realHostOf(context, config, url));
+  if (isDeployAlias(resolveAlias(context, config, url.host))) return undefined;
   if (namesAlias) return confirmed(context, requireAlias(context, config, url.host));
   const candidates = await aliasesForUrl(context, config, url);
   const rule = decidingRule(context, readStore(context), config, { gitDir, urls: [fullUrl] });

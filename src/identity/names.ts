@@ -2,12 +2,14 @@ import { basename, join } from "node:path";
 import { aliasNames } from "../openssh/config/aliases.js";
 import type { SshConfig } from "../openssh/config/load.js";
 import { KEY_TYPES, type KeyType } from "../openssh/keygen.js";
+import { deployKeyPath } from "../store/deploy-alias.js";
 import type { Context } from "../system/context.js";
 import { GtError } from "../system/errors.js";
 import { sshDir } from "../system/paths.js";
 
 /** An alias becomes a host in URLs, a word in ssh config and a part of file names. */
 export function aliasFault(alias: string): string | undefined {
+  if (alias.startsWith("deploy--")) return "Aliases that start with deploy-- are for deploy keys.";
   if (/^\w[\w.-]{0,99}$/.test(alias) && !alias.endsWith(".pub")) return undefined;
   return `"${alias}" cannot be an alias: use up to 100 letters, digits, ".", "_" and "-", starting with a letter or digit.`;
 }
@@ -40,7 +42,9 @@ export function keyPathFor(context: Context, type: KeyType, alias: string): stri
 }
 
 export function isNamedFor(context: Context, keyFile: string, alias: string): boolean {
-  return KEY_TYPES.some((type) => keyFile === keyPathFor(context, type, alias));
+  return (
+    keyFile === deployKeyPath(context, alias) || KEY_TYPES.some((type) => keyFile === keyPathFor(context, type, alias))
+  );
 }
 
 export function aliasFromKeyPath(path: string): string {

@@ -1,6 +1,6 @@
 import { existsSync } from "node:fs";
 import { configValue } from "../git/config.js";
-import { type Alias, hasAlias, readSshConfig, resolveAlias } from "../openssh/config/aliases.js";
+import { type Alias, allAliases, hasAlias, readSshConfig, resolveAlias } from "../openssh/config/aliases.js";
 import { removeHostBlocks } from "../openssh/config/host-block.js";
 import { loadSshConfig } from "../openssh/config/load.js";
 import { earlierKeyFiles, tryReadKeyFile } from "../openssh/key-file.js";
@@ -14,7 +14,7 @@ import type { Changed, ChangeOptions } from "../system/change/transact.js";
 import type { Context } from "../system/context.js";
 import { isLink, realTarget } from "../system/files.js";
 import { tildePath, userPath } from "../system/paths.js";
-import { setVaultLink } from "../vault/settings.js";
+import { linkedAliases, readVaultSettings, setVaultLink } from "../vault/settings.js";
 import { stageDisconnection, stageUnloading } from "./agent-entry.js";
 import { keyUsers } from "./key-users.js";
 import { isNamedFor } from "./names.js";
@@ -46,12 +46,15 @@ export function removeIdentity(context: Context, options: RemoveOptions): Promis
     // These also tidy up after a block that was deleted by hand.
     removeHostBlocks(context, change, name);
     forgetIdentity(draft.store, name);
+    const wasLinked = linkedAliases(readVaultSettings(context, change)).includes(name);
     setVaultLink(context, change, name, false);
     if (!alias) return { existed: false, removedKeyFiles: [] };
 
     await stageDisconnection(context, change, alias);
     change.check(async () => void (await askSsh(context, "any-other-host.invalid")));
-    return { existed: true, removedKeyFiles: await releaseKey(draft, alias, purge) };
+    const removedKeyFiles = await releaseKey(draft, alias, purge);
+    if (wasLinked && alias.keyFile && change.read(alias.keyFile)) passOnVaultLink(draft, alias.keyFile);
+    return { existed: true, removedKeyFiles };
   });
 }
 
@@ -87,4 +90,16 @@ async function releaseKey(draft: Draft, alias: Alias, purge: boolean): Promise<s
       purgeCopies(context, files.map(realTarget)),
     );
   return files;
+}
+
+/** A key that stays must stay linked, or the next master would not open it. */
+function passOnVaultLink({ context, change }: Draft, keyFile: string): void {
+  const heir = allAliases(context, loadSshConfig(context, change)).find(
+    (alias) => alias.keyFile && realTarget(alias.keyFile) === realTarget(keyFile),
+  );
+  if (heir) setVaultLink(context, change, heir.host, true);
+  else
+    change.warn(
+      `${tildePath(context, keyFile)} keeps today's master as its passphrase, even after \`gt vault rotate-master\`.`,
+    );
 }

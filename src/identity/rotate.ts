@@ -6,6 +6,7 @@ import { enrol } from "../profile/enrol.js";
 import { isGitIdentity } from "../profile/list.js";
 import { requireValidAuthor } from "../store/author.js";
 import type { Draft } from "../store/draft.js";
+import { keyDate } from "../store/key-date.js";
 import { changeEmail, findIdentity, readStore } from "../store/store.js";
 import type { Change } from "../system/change/change.js";
 import type { Changed, ChangeOptions } from "../system/change/transact.js";
@@ -16,7 +17,6 @@ import { setVaultLink } from "../vault/settings.js";
 import { readMaster } from "../vault/vault.js";
 import { stagePair } from "./key-pair.js";
 import { type HandoverOptions, handOver, type KeyInUse, keyInUse } from "./rotation.js";
-import { keyDate } from "./show.js";
 
 export interface RotateOptions extends ChangeOptions, HandoverOptions {
   alias: string;

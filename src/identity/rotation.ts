@@ -1,3 +1,4 @@
+import { existsSync } from "node:fs";
 import { configValue } from "../git/config.js";
 import { type Alias, allAliases, readSshConfig, requireAlias } from "../openssh/config/aliases.js";
 import { isPrivateKey, type KeyFile, publicFileCommand, readKeyFile } from "../openssh/key-file.js";
@@ -34,7 +35,9 @@ export async function keyInUse(context: Context, name: string, files: FileView =
   const file = alias.keyFile === undefined ? undefined : readKeyFile(alias.keyFile, files);
   if (!file || !isPrivateKey(file)) {
     const hint =
-      file?.format === "public" ? "Make the new key in the agent that holds this one." : "Run `gt doctor` to see why.";
+      file?.format === "public" && existsSync(file.path)
+        ? "Make the new key in the agent that holds this one."
+        : "Run `gt doctor` to see why.";
     throw new GtError("no-such-key", `"${name}" has no private key file that gt could replace.`, hint);
   }
   if (!file.publicKey)
@@ -91,7 +94,7 @@ async function handOverSigning(draft: Draft, old: KeyInUse, next: PublicKey, rev
   if (listed.length > 0 && !isWritable(path))
     change.warn(`${path} is read-only, so the old key stays a valid signer there.`);
   else if (revoke) removeSigners(change, path, listed);
-  else retireSigner(context, change, path, listed);
+  else await retireSigner(context, change, path, listed);
 
   for (const alias of old.sharers) {
     const signs = findIdentity(store, alias.host)?.signsWithKey || (alias.host === old.alias.host && listed.length > 0);

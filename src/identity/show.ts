@@ -1,4 +1,3 @@
-import { statSync } from "node:fs";
 import { type ConfigEntry, configValue, isTrue, readGlobalConfig } from "../git/config.js";
 import { findRepository, type Repository, remotesOf } from "../git/repository.js";
 import { keyInCommand, sshOverride } from "../git/transport.js";
@@ -6,12 +5,14 @@ import { parseGitUrl, rewriteUrl } from "../git/url.js";
 import { agentKeys, holdsKey } from "../openssh/agent.js";
 import { type Alias, agentSocketOf, isWrittenFor, readSshConfig, requireAlias } from "../openssh/config/aliases.js";
 import { wrongAccountRisks } from "../openssh/config/risks.js";
-import { isPrivateKey, type KeyFile, publicFileCommand, readKeyFile, tryReadKeyFile } from "../openssh/key-file.js";
+import { isPrivateKey, publicFileCommand, readKeyFile, tryReadKeyFile } from "../openssh/key-file.js";
 import { emailOf, keyLine, shortType } from "../openssh/public-key.js";
 import { confirmed } from "../openssh/ssh.js";
 import { isTrusted, readSigners, signersPath } from "../signing/allowed-signers.js";
 import { signingKeyOf } from "../signing/status.js";
-import { findIdentity, type IdentityRecord, readStore, type SignMode } from "../store/store.js";
+import type { SignMode } from "../store/author.js";
+import { keyDate } from "../store/key-date.js";
+import { findIdentity, readStore } from "../store/store.js";
 import type { Context } from "../system/context.js";
 import { daysBetween } from "../system/duration.js";
 import { GtError, type Problem } from "../system/errors.js";
@@ -112,12 +113,6 @@ function overriddenKey(context: Context, config: ConfigEntry[], alias: Alias): P
   const key = override && keyInCommand(context, override.command);
   if (!key || key === alias.keyFile) return [];
   return [{ id: "ssh-command", message: `${override.name} has git offer ${key} first.`, fix: "gt whoami" }];
-}
-
-/** For a key that gt did not make, the file's date is all there is. */
-export function keyDate({ path }: KeyFile, record: IdentityRecord | undefined): Date {
-  if (record?.keyCreatedAt) return new Date(record.keyCreatedAt);
-  return (statSync(path, { throwIfNoEntry: false }) ?? statSync(`${path}.pub`)).mtime;
 }
 
 function remotesThrough({ config }: Repository, alias: string): string[] {

@@ -1,9 +1,11 @@
 import { greetedAccount } from "../forge/greeting.js";
+import { publishedHostKeys } from "../forge/host-keys.js";
 import { userKeyPage } from "../forge/hosts.js";
 import { type Alias, readSshConfig, requireAlias } from "../openssh/config/aliases.js";
-import { argumentOf } from "../openssh/config/resolve.js";
 import { type KeyFile, tryReadKeyFile } from "../openssh/key-file.js";
+import { knownHostsName } from "../openssh/known-hosts.js";
 import { type Probe, type ProbeFailure, probe } from "../openssh/probe.js";
+import { keyFromLine } from "../openssh/public-key.js";
 import { confirmed, homeArguments } from "../openssh/ssh.js";
 import { urlUser } from "../profile/routes.js";
 import { type Context, warn } from "../system/context.js";
@@ -28,7 +30,7 @@ export async function testIdentity(context: Context, name: string): Promise<Conn
   const key = tryReadKeyFile(alias.keyFile);
   const account = answer.failure ? undefined : greetedAccount(answer.message);
   const base = { alias: name, hostname: alias.hostname, account: account ?? null };
-  if (answer.failure) return { ...base, accepted: false, ...explain(alias, key, answer, answer.failure) };
+  if (answer.failure) return { ...base, accepted: false, ...explainFailure(alias, key, answer, answer.failure) };
 
   const own = key?.publicKey?.fingerprint;
   if (own && answer.acceptedKey && answer.acceptedKey !== own) {
@@ -43,7 +45,12 @@ export async function testIdentity(context: Context, name: string): Promise<Conn
 
 type Explanation = Pick<ConnectionTest, "cause" | "message" | "fix">;
 
-function explain(alias: Alias, key: KeyFile | undefined, answer: Probe, cause: ProbeFailure): Explanation {
+export function explainFailure(
+  alias: Alias,
+  key: KeyFile | undefined,
+  answer: Probe,
+  cause: ProbeFailure,
+): Explanation {
   const { hostname, port, keyFile } = alias;
   const name = shellQuote(alias.host);
   switch (cause) {
@@ -72,7 +79,7 @@ function explain(alias: Alias, key: KeyFile | undefined, answer: Probe, cause: P
         return {
           cause,
           message: "The key is locked: it has a passphrase and is not in the agent.",
-          fix: `Run: gt agent add ${name}`,
+          fix: `Run: eval "$(gt agent env)"; gt agent add ${name}`,
         };
       }
       return {
@@ -80,14 +87,21 @@ function explain(alias: Alias, key: KeyFile | undefined, answer: Probe, cause: P
         message: `ssh could not sign with the key: ${answer.message}`,
         fix: `See: gt ssh show ${name}`,
       };
-    case "host-key-unknown":
+    case "host-key-unknown": {
+      const isPublished = publishedHostKeys()
+        .get(knownHostsName(alias))
+        ?.some((line) => keyFromLine(line)?.fingerprint === answer.hostKey);
+      const advice = isPublished
+        ? "It is the one that the forge publishes. Accept it"
+        : "Compare it with the one that its operator publishes, and accept it";
       return {
         cause,
         message: `The host key of ${hostname} is unknown: ${answer.hostKey}.`,
-        fix: `Compare it with the one that its operator publishes, and accept it: ssh -T ${name}`,
+        fix: `${advice}: ssh -T ${name}`,
       };
+    }
     case "host-key-changed": {
-      const entry = argumentOf(alias, "hostkeyalias") ?? (port === 22 ? hostname : `[${hostname}]:${port}`);
+      const entry = knownHostsName(alias);
       return {
         cause,
         message: `The host key of ${hostname} has changed, to ${answer.hostKey}. Someone may be intercepting the connection.`,

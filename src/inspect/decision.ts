@@ -4,6 +4,7 @@ import { parseGitUrl } from "../git/url.js";
 import { isGenerated } from "../profile/layout.js";
 import { decidingRule, describeRule, parentSelection } from "../profile/precedence.js";
 import { isNamedLikeHost } from "../profile/routes.js";
+import { isDeployAlias } from "../store/deploy-alias.js";
 import { findIdentity } from "../store/store.js";
 import type { Context } from "../system/context.js";
 import { tildePath } from "../system/paths.js";
@@ -22,7 +23,7 @@ export interface Decision {
 export function aliasInUrl(survey: Survey, url: string): string | undefined {
   const { protocol, host } = parseGitUrl(url);
   const alias = protocol === "ssh" ? aliasNamed(survey, host) : undefined;
-  return alias?.keyFile && !isNamedLikeHost(alias) ? alias.host : undefined;
+  return alias?.keyFile && !isNamedLikeHost(alias) && !isDeployAlias(alias) ? alias.host : undefined;
 }
 
 export function decide(context: Context, survey: Survey, repository: Repository | undefined): Decision | undefined {

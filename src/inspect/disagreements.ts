@@ -4,6 +4,7 @@ import { type ConfigEntry, configValue, globalConfigPath, isTrue } from "../git/
 import { DOCTOR_FIX, wrongAccountRisks } from "../openssh/config/risks.js";
 import { ownKey } from "../profile/identity-config.js";
 import { isGenerated } from "../profile/layout.js";
+import { isDeployAlias } from "../store/deploy-alias.js";
 import { findIdentity } from "../store/store.js";
 import type { Context } from "../system/context.js";
 import type { Problem } from "../system/errors.js";
@@ -109,6 +110,8 @@ export function disagreements(
   for (const [direction, connection] of connections) {
     if (!connection?.isSsh || (direction === "push" && connection.effectiveUrl === layers.fetch?.effectiveUrl))
       continue;
+    // A deploy key is meant for the repository, whoever commits.
+    if (isDeployAlias({ host: connection.alias ?? "", keyFile: connection.key?.value })) continue;
     const isOwnHost = alias !== undefined && isSameHost(connection.hostname ?? "", alias.hostname);
     const isOthersKey = connection.alias !== null && findIdentity(survey.store, connection.alias) !== undefined;
     if (

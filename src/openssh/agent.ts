@@ -49,7 +49,11 @@ export async function loadKey(
   if (status === 0) return;
   const cause = stderr.replace(/(Enter|Bad) passphrase.*?: *\n?/g, "").trim();
   if (!cause) throw new GtError("wrong-passphrase", `The passphrase does not open ${file}.`);
-  throw new GtError("tool-failed", `ssh-add failed: ${cause}`);
+  throw new GtError(
+    "tool-failed",
+    `ssh-add failed: ${cause}`,
+    /refused/.test(cause) ? "If the agent is locked, run: gt agent unlock" : undefined,
+  );
 }
 
 /** Names the key by its public half, so that its files need not exist any more. */

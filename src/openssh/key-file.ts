@@ -12,6 +12,8 @@ const OPENSSH_MAGIC = "openssh-key-v1\0";
 export interface KeyContents {
   format: "openssh" | "pem" | "public" | "putty" | "unknown";
   encrypted: boolean;
+  /** For OpenSSH's format: whether its fields add up. */
+  isWhole?: boolean;
   /** Hidden in a PEM file. */
   publicKey?: PublicKey | undefined;
 }
@@ -30,7 +32,13 @@ export function inspectKey(text: string): KeyContents {
   const [cipher] = [reader.text(), reader.text(), reader.bytes(), reader.number()];
   const publicKey =
     bytes.toString("latin1", 0, OPENSSH_MAGIC.length) === OPENSSH_MAGIC ? keyFromBlob(reader.bytes()) : undefined;
-  return { format: publicKey ? "openssh" : "unknown", encrypted: cipher !== "none", publicKey };
+  const secret = reader.bytes();
+  // An authenticated cipher's tag follows; with none, two equal check numbers come first.
+  const isWhole =
+    secret.length > 8 &&
+    secret.length % 8 === 0 &&
+    (cipher === "none" ? reader.isAtEnd && secret.readUInt32BE(0) === secret.readUInt32BE(4) : !reader.hasOverrun);
+  return { isWhole, format: publicKey ? "openssh" : "unknown", encrypted: cipher !== "none", publicKey };
 }
 
 /** A key as ssh finds it from an IdentityFile line. */

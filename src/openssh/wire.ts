@@ -12,6 +12,10 @@ export class WireReader {
     return this.#offset === this.#bytes.length;
   }
 
+  get hasOverrun(): boolean {
+    return this.#offset > this.#bytes.length;
+  }
+
   number(): number {
     this.#offset += 4;
     return this.#offset <= this.#bytes.length ? this.#bytes.readUInt32BE(this.#offset - 4) : 0;

@@ -3,13 +3,22 @@ import { wrongAccountRisks } from "../openssh/config/risks.js";
 import { tryReadKeyFile } from "../openssh/key-file.js";
 import { trustSigningKey } from "../signing/setup.js";
 import { usableEmailOf } from "../store/author.js";
+import { isDeployAlias } from "../store/deploy-alias.js";
 import type { Draft } from "../store/draft.js";
 import { ensureIdentity, findIdentity, type IdentityRecord } from "../store/store.js";
+import { GtError } from "../system/errors.js";
 import { shellQuote } from "../system/text.js";
 
 /** The alias's record. A hand-written alias gets one on first use, with the email in its key's comment. */
 export async function enrol(draft: Draft, alias: Alias, sign: boolean): Promise<IdentityRecord> {
   const { change, store } = draft;
+  if (isDeployAlias(alias)) {
+    throw new GtError(
+      "deploy-alias",
+      `"${alias.host}" is a deploy key, not a person's identity.`,
+      "Use it with `gt deploy`.",
+    );
+  }
   const key = tryReadKeyFile(alias.keyFile)?.publicKey;
   const isNew = !findIdentity(store, alias.host);
   const identity = ensureIdentity(store, alias.host);

@@ -1,6 +1,8 @@
 import { knownForge } from "../forge/hosts.js";
 import { type Alias, allAliases, readSshConfig } from "../openssh/config/aliases.js";
-import { findIdentity, readStore, type SignMode, type Store } from "../store/store.js";
+import type { SignMode } from "../store/author.js";
+import { isDeployAlias } from "../store/deploy-alias.js";
+import { findIdentity, readStore, type Store } from "../store/store.js";
 import type { Context } from "../system/context.js";
 import { isDefaultRule, weakestFirst } from "./precedence.js";
 
@@ -18,6 +20,7 @@ export interface Profile {
 
 /** Tells an alias for git from one for logging in to a server. */
 export function isGitIdentity(store: Store, alias: Alias): boolean {
+  if (isDeployAlias(alias)) return false;
   return (
     findIdentity(store, alias.host) !== undefined || alias.user === "git" || knownForge(alias.hostname) !== undefined
   );

@@ -1,13 +1,15 @@
 import { join } from "node:path";
 import { type ConfigEntry, configValue } from "../git/config.js";
 import type { PublicKey } from "../openssh/public-key.js";
+import { sshVersion } from "../openssh/ssh.js";
 import type { Change } from "../system/change/change.js";
 import type { Context } from "../system/context.js";
-import { localTimestamp } from "../system/duration.js";
+import { localTimestamp, utcTimestamp } from "../system/duration.js";
 import { GtError } from "../system/errors.js";
 import { disk, type FileView } from "../system/files.js";
 import { configHome, userPath } from "../system/paths.js";
 import { decodeText, markedEncoding } from "../system/text.js";
+import { isAtLeast } from "../system/version.js";
 
 export const SIGNERS_KEY = "gpg.ssh.allowedsignersfile";
 /** The comment that tells gt's lines from the user's. */
@@ -84,9 +86,10 @@ export function addSigner(change: Change, path: string, principal: string, key: 
 }
 
 /** Ends a key's validity now. Removing the line would make its past commits unverifiable too. */
-export function retireSigner(context: Context, change: Change, path: string, signers: Signer[]): void {
-  // Local time, since OpenSSH before 9.1 knows no UTC form.
-  const option = `valid-before="${localTimestamp(context.now())}"`;
+export async function retireSigner(context: Context, change: Change, path: string, signers: Signer[]): Promise<void> {
+  // OpenSSH before 9.1 knows only local time, which shifts when the user travels.
+  const knowsUtc = isAtLeast((await sshVersion(context)) ?? "0", "9.1");
+  const option = `valid-before="${knowsUtc ? `${utcTimestamp(context.now())}Z` : localTimestamp(context.now())}"`;
   change.editLines(path, (lines) => {
     for (const { index } of signers.filter((signer) => !signer.isRetired)) {
       const text = lines.texts[index] ?? "";

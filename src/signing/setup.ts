@@ -52,7 +52,7 @@ export async function withdrawSigningKey(draft: Draft, keyFile: string, key: Pub
   const { context, change, store, globals } = draft;
   const path = signersPath(context, globals);
   const ours = readSigners(path, change).filter((signer) => signer.isOurs && signer.blob === key?.blob);
-  if (isWritable(path)) retireSigner(context, change, path, ours);
+  if (isWritable(path)) await retireSigner(context, change, path, ours);
 
   if (store.globalSigningKey !== keyFile) return;
   store.globalSigningKey = undefined;

@@ -2,6 +2,9 @@ import { emailOf, type PublicKey } from "../openssh/public-key.js";
 import { GtError } from "../system/errors.js";
 import { requireOneLine } from "../system/text.js";
 
+export const SIGN_MODES = ["ssh", "gpg", "off", "inherit"] as const;
+export type SignMode = (typeof SIGN_MODES)[number];
+
 /** The address also names a signer, where commas, quotes and wildcards have a meaning. */
 export function emailFault(email: string): string | undefined {
   const isValid = /^[^#!-]/.test(email) && /^[^\s\p{Cc}<>",*?\\@]+@[^\s\p{Cc}<>",*?\\@]+$/u.test(email);

@@ -5,11 +5,9 @@ import type { Context } from "../system/context.js";
 import { disk, type FileView } from "../system/files.js";
 import { configDir } from "../system/paths.js";
 import { parseVersioned } from "../system/versioned.js";
+import { SIGN_MODES } from "./author.js";
 
 const STORE_VERSION = 1;
-
-export const SIGN_MODES = ["ssh", "gpg", "off", "inherit"] as const;
-export type SignMode = (typeof SIGN_MODES)[number];
 
 const timestamp = v.pipe(v.string(), v.isoTimestamp());
 
@@ -53,6 +51,8 @@ const ruleSchema = v.looseObject({
   imported: v.optional(v.boolean()),
 });
 
+const deployKeySchema = v.looseObject({ alias: v.string(), repo: v.string(), createdAt: timestamp });
+
 const storeSchema = v.looseObject({
   version: v.literal(STORE_VERSION),
   identities: v.optional(v.array(identitySchema), () => []),
@@ -60,6 +60,7 @@ const storeSchema = v.looseObject({
   /** `gt profile default --none` */
   requiresRule: v.optional(v.boolean()),
   selections: v.optional(v.array(selectionSchema), () => []),
+  deployKeys: v.optional(v.array(deployKeySchema), () => []),
   /** The global `user.signingkey`, where gt set it. */
   globalSigningKey: v.optional(v.string()),
 });
@@ -100,6 +101,7 @@ export function ensureIdentity(store: Store, alias: string): IdentityRecord {
 export function forgetIdentity(store: Store, alias: string): void {
   const isOther = (entry: { alias: string }): boolean => entry.alias !== alias;
   store.identities = store.identities.filter(isOther);
+  store.deployKeys = store.deployKeys.filter(isOther);
   store.rules = store.rules.filter(isOther);
   store.selections = store.selections.filter(isOther);
 }

@@ -1,4 +1,4 @@
-import { homedir, userInfo } from "node:os";
+import { userInfo } from "node:os";
 import { resolve } from "node:path";
 
 export type Environment = Record<string, string | undefined>;
@@ -26,12 +26,13 @@ export interface Context {
 /** A context for this process. Notices are dropped unless `notify` is given. */
 export function createContext(overrides: Partial<Context> = {}): Context {
   const env = overrides.env ?? process.env;
-  const home = resolve(overrides.home ?? (env.HOME || homedir()));
+  const account = overrides.account ?? currentAccount(env);
+  const home = resolve(overrides.home ?? (env.HOME || account.home || "/"));
   return {
-    env,
+    env: overrides.home ? { ...env, HOME: home } : env,
     cwd: overrides.cwd ?? process.cwd(),
     home,
-    account: overrides.account ?? currentAccount(env),
+    account,
     platform: overrides.platform ?? process.platform,
     canAsk: overrides.canAsk ?? (() => false),
     now: overrides.now ?? (() => new Date()),
@@ -55,4 +56,26 @@ export function warn(context: Context, message: string): void {
 
 export function inform(context: Context, message: string): void {
   context.notify({ level: "info", message });
+}
+
+const overlays: Environment[] = [];
+const beneath: Environment = {};
+
+/** Sets variables of this process. The returned function takes them away again, in any order among such calls. */
+export function overlayProcessEnvironment(variables: Environment): () => void {
+  const apply = (): void => {
+    for (const name of Object.keys(variables)) {
+      const value = (overlays.findLast((overlay) => name in overlay) ?? beneath)[name];
+      if (value === undefined) delete process.env[name];
+      else process.env[name] = value;
+    }
+  };
+  for (const name of Object.keys(variables))
+    if (!overlays.some((overlay) => name in overlay)) beneath[name] = process.env[name];
+  overlays.push(variables);
+  apply();
+  return () => {
+    overlays.splice(overlays.indexOf(variables), 1);
+    apply();
+  };
 }

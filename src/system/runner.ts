@@ -1,4 +1,4 @@
-import { type ChildProcess, type SpawnOptions, spawn } from "node:child_process";
+import { type ChildProcess, type SpawnOptions, spawn, spawnSync } from "node:child_process";
 import { accessSync, constants, existsSync } from "node:fs";
 import type { Socket } from "node:net";
 import { delimiter, join } from "node:path";
@@ -31,8 +31,8 @@ export interface RunOptions extends StartOptions {
   timeLimitMs?: number | "none";
   /** Starts the program with no terminal, so that it reads `input` and cannot prompt. */
   withoutTerminal?: boolean;
-  /** `"inherit"` for a program that needs to know the terminal. */
-  stdin?: "inherit";
+  /** A descriptor of this process, for a program that needs to know the terminal. */
+  stdin?: number;
   /** `"inherit"` for a program that draws there, such as fzf. */
   stderr?: "inherit";
   /** For a program that leaves a daemon behind, which would hold the pipes open. */
@@ -104,6 +104,18 @@ export async function run(
   return { status: exit.status, ...output };
 }
 
+/** For the one caller that cannot wait for a promise. Tells only whether the program succeeded. */
+export function runSync(context: Context, program: string, args: string[], options: RunOptions = {}): boolean {
+  const spawning = { ...placeOf(context, options), detached: options.withoutTerminal };
+  const { status, error } = spawnSync(program, args, {
+    ...spawning,
+    input: options.input,
+    timeout: DEFAULT_TIME_LIMIT_MS,
+  });
+  if (error && errnoOf(error) !== "EPIPE") throw launchError(program, error);
+  return status === 0;
+}
+
 /** Runs a program on gt's own streams. Its traffic never passes through Node, and signals are handed on. */
 export async function runAttached(
   context: Context,
@@ -122,57 +134,75 @@ export async function runAttached(
 }
 
 export interface Companion {
-  /** Its first output; empty if it ended with none. */
-  ready: Promise<string>;
-  /** Closes its input and waits for it to end. */
-  stop(): Promise<void>;
+  /** Resolves at its first output, or when it ends with none. */
+  ready: Promise<void>;
+  /** Closes its input, after any last words, and waits for it to end. */
+  stop(farewell?: string): Promise<void>;
 }
 
 /**
  * Starts a helper that is to end when its input closes. That also happens when this process dies, even by
  * `kill -9`. It has a session of its own, so a Ctrl-C does not cut its tidying short.
  */
-export function startCompanion(context: Context, program: string, args: string[]): Companion {
-  const child = start(context, program, args, { cwd: "/", stdio: ["pipe", "pipe", "ignore"], detached: true });
-  const ended = exitOf(child, program);
-  const hold = (isHeld: boolean): void => {
-    for (const handle of [child, child.stdin, child.stdout] as (ChildProcess | Socket)[])
-      isHeld ? handle.ref() : handle.unref();
+export function startCompanion(
+  context: Context,
+  program: string,
+  args: string[],
+  { isSilent = false } = {},
+): Companion {
+  const child = start(context, program, args, {
+    cwd: "/",
+    stdio: ["pipe", isSilent ? "ignore" : "pipe", "ignore"],
+    detached: true,
+  });
+  const ended = exitOf(child, program).then(
+    () => {},
+    () => {},
+  );
+  // While it only waits, it must not keep this process alive.
+  const hold = (method: "ref" | "unref"): void => {
+    for (const handle of [child, child.stdin, child.stdout] as (ChildProcess | Socket | null)[]) handle?.[method]();
   };
   child.stdin?.on("error", () => {});
-  const ready = new Promise<string>((resolve, reject) => {
-    child.stdout?.once("data", (chunk: Buffer) => resolve(chunk.toString()));
-    ended.then(() => resolve(""), reject);
-  }).finally(() => hold(false));
+  const spoke = new Promise<void>((done) => (child.stdout ? child.stdout.once("data", () => done()) : done()));
+  const ready = Promise.race([spoke, ended]).then(() => hold("unref"));
   return {
     ready,
-    async stop() {
-      await ready.catch(() => {});
-      hold(true);
-      child.stdin?.end();
-      await ended.catch(() => {});
+    async stop(farewell = "") {
+      await ready;
+      hold("ref");
+      if (!child.stdin?.writableEnded) child.stdin?.end(farewell);
+      await ended;
     },
   };
 }
 
-function start(context: Context, program: string, args: string[], options: StartOptions & SpawnOptions): ChildProcess {
+function placeOf(context: Context, options: StartOptions): { cwd: string; env: Environment } {
   const cwd = options.cwd ?? context.cwd;
   // Node reports a missing folder as a missing program.
   if (!existsSync(cwd)) throw new GtError("no-such-folder", `The folder ${cwd} does not exist.`);
-  return spawn(program, args, { ...options, cwd, env: { ...context.env, HOME: context.home, ...options.env } });
+  return { cwd, env: { ...context.env, ...options.env } };
+}
+
+function start(context: Context, program: string, args: string[], options: StartOptions & SpawnOptions): ChildProcess {
+  return spawn(program, args, { ...options, ...placeOf(context, options) });
 }
 
 function exitOf(child: ChildProcess, program: string): Promise<Exit> {
-  return new Promise((resolve, reject) => {
-    child.on("close", (status, signal) => resolve({ status, signal }));
-    child.on("error", (error) => {
-      reject(
-        errnoOf(error) === "ENOENT"
-          ? new GtError("tool-missing", `${program} is not installed, or not on PATH.`, `Install ${program}.`)
-          : new GtError("tool-failed", `Cannot start ${program}: ${messageOf(error)}`, undefined, { cause: error }),
-      );
-    });
+  return new Promise((finish, fail) => {
+    child.on("close", (status, signal) => finish({ status, signal }));
+    child.on("error", (error) => fail(launchError(program, error)));
   });
+}
+
+function launchError(program: string, error: Error): GtError {
+  if (errnoOf(error) === "ENOENT")
+    return new GtError(
+      "tool-missing",
+      `${program} is not installed, or not on PATH.`,
+      "Install it, or check the spelling.",
+    );
+  return new GtError("tool-failed", `Cannot start ${program}: ${messageOf(error)}`, undefined, { cause: error });
 }
 
 export function findProgram(context: Context, name: string): string | undefined {

@@ -29,7 +29,7 @@ export function rotateMaster(context: Context, options: MasterOptions = {}): Pro
     const keyFiles = await linkedKeyFiles(context, change);
     for (const path of keyFiles) {
       if (!(await reencrypt(path))) {
-        const hint = "Give that key the master as its passphrase (ssh-keygen -p), or take its alias out of ssh_hosts.";
+        const hint = `Give that key the master as its passphrase (ssh-keygen -p), or take its alias out of ssh_hosts in ${readVaultSettings(context)?.file}.`;
         throw new GtError(
           "wrong-passphrase",
           `The vault's master does not open ${path}, so nothing was changed.`,

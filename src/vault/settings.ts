@@ -1,11 +1,10 @@
-import { basename, join } from "node:path";
+import { join } from "node:path";
 import type { Change } from "../system/change/change.js";
 import type { Context } from "../system/context.js";
-import { GtError } from "../system/errors.js";
 import { disk, type FileView } from "../system/files.js";
-import { Lines } from "../system/lines.js";
 import { configDir } from "../system/paths.js";
-import { decodeText, markedEncoding, requireOneLine } from "../system/text.js";
+import { type Entry, entriesOf, readEntries, settingsFolders } from "../system/settings.js";
+import { requireOneLine } from "../system/text.js";
 
 /** The `[vault]` section, in the format of the Bash gittool. */
 export interface VaultSettings {
@@ -13,48 +12,9 @@ export interface VaultSettings {
   values: Map<string, string>;
 }
 
-/** The Bash gittool's releases differ in which file holds the section, and some ignore XDG_CONFIG_HOME. */
+/** The Bash gittool's releases differ in which file holds the section. */
 function settingsFiles(context: Context): string[] {
-  const folders = new Set([configDir(context), join(context.home, ".config", "gittool")]);
-  return [...folders].flatMap((folder) => [join(folder, "vault"), join(folder, "config")]);
-}
-
-interface Entry {
-  section: string;
-  key: string;
-  value: string;
-  index: number;
-}
-
-/** A section's header is an entry with no key. */
-function entriesOf(lines: Lines): Entry[] {
-  let section = "";
-  return lines.texts.flatMap((text, index) => {
-    const header = /^\[(.*)\]$/.exec(text.trim())?.[1];
-    section = header?.trim() ?? section;
-    const [, key = "", value = ""] = /^(\w+)\s*=\s*(.*)$/.exec(text.trim()) ?? [];
-    return header !== undefined || key ? { section, key, value, index } : [];
-  });
-}
-
-function readEntries(file: string, files: FileView): Entry[] {
-  const bytes = files.read(file) ?? Buffer.alloc(0);
-  if (markedEncoding(bytes)?.startsWith("utf-16")) {
-    throw new GtError("damaged-file", `${file} is saved as UTF-16.`, "Save it as UTF-8.");
-  }
-  return entriesOf(new Lines(decodeText(bytes)));
-}
-
-/** A value from the `config` file, whatever section it has strayed into. */
-export function readSetting(context: Context, key: string): { value: string; file: string } | undefined {
-  const found = settingsFiles(context)
-    .filter((file) => basename(file) === "config")
-    .flatMap((file) =>
-      readEntries(file, disk)
-        .filter((entry) => entry.key === key)
-        .map(({ value }) => ({ value, file })),
-    );
-  return found[0];
+  return settingsFolders(context).flatMap((folder) => [join(folder, "vault"), join(folder, "config")]);
 }
 
 export function readVaultSettings(context: Context, files: FileView = disk): VaultSettings | undefined {

@@ -1,4 +1,5 @@
 import { recipientsOf } from "../gpg/crypt.js";
+import { secretKeys } from "../gpg/keys.js";
 import { type Changed, type ChangeOptions, transact } from "../system/change/transact.js";
 import type { Context } from "../system/context.js";
 import { DAY_MS, localDate } from "../system/duration.js";
@@ -18,12 +19,17 @@ export interface VaultStatus extends Expiry {
 }
 
 export async function vaultStatus(context: Context): Promise<VaultStatus> {
-  const [vault, settings] = [findVault(context), readVaultSettings(context)];
+  const settings = readVaultSettings(context);
+  const vault = settings?.values.get("path") ? requireVault(context) : findVault(context);
+  const recipients = vault ? await recipientsOf(context, vault.ciphertext) : [];
+  if (vault && recipients.length === 0)
+    throw new GtError("damaged-file", `${vault.file} is not a GPG message.`, "Put back a copy of the file.");
+  const fingerprintOf = async (id: string): Promise<string> => (await secretKeys(context, id))[0]?.fingerprint ?? id;
   return {
     initialized: vault !== undefined,
     path: vault?.file ?? null,
     settingsFile: settings?.file ?? null,
-    gpgKeys: vault ? await recipientsOf(context, vault.ciphertext) : [],
+    gpgKeys: await Promise.all(recipients.map(fingerprintOf)),
     aliases: linkedAliases(settings),
     ...expiryOf(context),
   };

@@ -92,3 +92,9 @@ test("a shared key's other aliases are named, and a failed ssh-keygen moves noth
   });
   expect(home.snapshot()).toEqual(before);
 });
+
+test("old commits still verify in another time zone", async () => {
+  const { home, repository } = await signedOnce();
+  await home.must("gt", ["ssh", "rotate", "work"], { env: { TZ: "XXX+8" } });
+  expect(await home.git(["log", "--format=%G?"], { ...repository, env: { TZ: "XXX-9" } })).toBe("G");
+});

@@ -91,7 +91,7 @@ describe("init", () => {
     ]);
     expect(await home.gt(["vault", "init"])).toMatchObject({
       status: 1,
-      stderr: expect.stringContaining("cannot decrypt"),
+      stderr: expect.stringContaining("its key is locked"),
     });
     expect(home.exists(".gittool")).toBe(false);
   });
@@ -240,4 +240,31 @@ describe("rotate-master", () => {
       expect(home.snapshot("../tmp", STATE)).toEqual({});
     },
   );
+});
+
+test("a key that outlives its linked alias stays linked through the alias that shares it", async () => {
+  const home = await homeWithVault();
+  await home.add("work", ["--vault"]);
+  home.write(".ssh/config", `${home.read(".ssh/config")}Host twin\n  IdentityFile ~/.ssh/id_ed25519_work\n`);
+  await home.must("gt", ["ssh", "remove", "work"]);
+  await home.must("gt", ["vault", "rotate-master", "--password-stdin"], { input: "the next" });
+  expect(await opensWith(home, ".ssh/id_ed25519_work", "the next")).toBe(true);
+});
+
+test("rotation reaches gt's own agent from a shell that does not know it", async () => {
+  const home = await homeWithVault();
+  await home.must("gt", ["agent", "env"]);
+  await home.add("work", ["--vault"]);
+  const fingerprint = await home.fingerprint(await home.must("gt", ["ssh", "rotate", "work", "--revoke"]));
+  expect((await home.json(["agent", "status"])).keys).toMatchObject([{ fingerprint }]);
+});
+
+test("a damaged vault is named by status and by doctor", async () => {
+  const home = await homeWithVault();
+  home.write(vaultFile(home), "junk");
+  expect(await home.gt(["vault", "status"])).toMatchObject({
+    status: 1,
+    stderr: expect.stringContaining("not a GPG message"),
+  });
+  expect((await home.gt(["doctor"])).stdout).toMatch(/^error\tvault\t/m);
 });

@@ -1,6 +1,6 @@
 import { type Command, Option } from "commander";
 import { type ProfileOptions, setProfile } from "../../profile/set.js";
-import { SIGN_MODES } from "../../store/store.js";
+import { SIGN_MODES } from "../../store/author.js";
 import { command, dryRunOption } from "../define.js";
 import type { Session } from "../session.js";
 import { authorText } from "../ui/layout.js";

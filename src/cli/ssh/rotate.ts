@@ -52,7 +52,7 @@ async function rotate(session: Session, typed: string | undefined, flags: Flags)
   if (old.otherUsers.length > 0) {
     warn(
       context,
-      `${tildePath(context, old.file.path)} is also used by ${old.otherUsers.join(", ")}, which will get the other key too.`,
+      `${tildePath(context, old.file.path)} is also used by ${old.otherUsers.join(", ")}, where the key will change too.`,
     );
     if (terminal.canAsk && !flags.yes && !flags.dryRun) await requireConsent(session, "Go on?");
   }

@@ -11,7 +11,9 @@ export function define({ context, terminal }: Session): Command {
     .action(async (alias: string, { ttl }: { ttl?: string }) => {
       const wasLocked = await unlockKey(context, alias, ttl);
       terminal.print(
-        wasLocked ? `Unlocked "${alias}"${ttl ? ` for ${ttl}` : ""}.` : `"${alias}" is in the agent already.`,
+        wasLocked
+          ? `Unlocked "${alias}"${ttl ? ` for ${ttl}` : ""}.`
+          : `"${alias}" is in the agent already${ttl ? ", and keeps its lifetime" : ""}.`,
       );
     });
 }

@@ -41,9 +41,14 @@ export class Terminal {
     return !isTerminal(STDIN);
   }
 
+  /** Whether a person is there for a program that opens the terminal by itself, as pinentry does. */
+  get isAttended(): boolean {
+    return this.#env.GITTOOL_NON_INTERACTIVE !== "1" && isTerminal(STDERR);
+  }
+
   /** Whether gt may wait for a person. */
   get canAsk(): boolean {
-    return this.#env.GITTOOL_NON_INTERACTIVE !== "1" && isTerminal(STDIN) && isTerminal(STDERR);
+    return this.isAttended && isTerminal(STDIN);
   }
 
   get columns(): number {

@@ -1,5 +1,6 @@
 import { type Command, Option } from "commander";
 import { warn } from "../../system/context.js";
+import { GtError } from "../../system/errors.js";
 import type { MasterOptions } from "../../vault/init.js";
 import { type DryRunFlag, dryRunOption } from "../define.js";
 import type { Session } from "../session.js";
@@ -29,6 +30,8 @@ export async function gatherMasterOptions(
   flags: MasterFlags,
 ): Promise<MasterOptions> {
   let { password } = flags;
+  if (password === "")
+    throw new GtError("missing-input", "-p got an empty master.", "Leave it out to have one generated.");
   if (password)
     warn(
       session.context,

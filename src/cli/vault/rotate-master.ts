@@ -18,7 +18,7 @@ export function define(session: Session): Command {
     await conclude(terminal, change, () => {
       terminal.print(`Changed the master, and re-encrypted ${plural(keyFiles.length, "key")}.`);
       terminal.say(
-        `${tildePath(context, change.backup ?? "")} holds them under the old master. If that one leaked, delete it.`,
+        `${tildePath(context, change.backup ?? "")} holds the old vault and keys. If the old master leaked, delete it.`,
       );
       if (expiryOf(context).warning) terminal.say("Set the new master's expiry: gt vault update-expiration DAYS");
     });

@@ -25,7 +25,7 @@ export function listBackups(context: Context): BackupSummary[] {
     return {
       id,
       time,
-      title,
+      title: manifest.undoes ? `${title} ${manifest.undoes}` : title,
       files: files.map(({ path }) => path),
       undone: isUndone(backups, id),
       holdsKey: holdsKey(manifest),

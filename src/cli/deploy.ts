@@ -1,0 +1,57 @@
+import type { Command } from "commander";
+import { type Deployment, type DeployOptions, deploy } from "../deploy/deploy.js";
+import { tildePath } from "../system/paths.js";
+import { command, dryRunOption, hostKeyPolicyOption } from "./define.js";
+import { presentDeployKey } from "./deploy-key/present.js";
+import { exitLike, exitWithFindings, type Session } from "./session.js";
+import { conclude } from "./ui/outcome.js";
+import { requireConsent } from "./ui/prompts.js";
+import { withSpinner } from "./ui/spinner.js";
+
+type Flags = Omit<DeployOptions, "source"> & { yes?: boolean };
+
+export function define(session: Session): Command {
+  const { context, terminal } = session;
+  return command(
+    "deploy",
+    "Check out a repository with a key of its own",
+    "gt deploy git@github.com:acme/app.git#main /srv/app",
+    "gt deploy . --yes",
+  )
+    .usage("(URL[#BRANCH] [DEST] | PATH) [options]")
+    .argument("<URL|PATH>", "A repository to clone, or one to convert")
+    .argument("[DEST]", "Default: in the vendor folder")
+    .option("--remote <NAME>", "Default: origin")
+    .option("--branch <BRANCH>", "Default: the remote's own")
+    .option("--yes", "Convert PATH without asking")
+    .addOption(hostKeyPolicyOption())
+    .addOption(dryRunOption())
+    .action(async (source: string, destination: string | undefined, flags: Flags) => {
+      const deployment = await deploy(context, {
+        ...flags,
+        source,
+        destination,
+        consent: flags.yes ? undefined : (url) => requireConsent(session, `Reach ${url} with a deploy key?`),
+        waiting: (label, action) => withSpinner(terminal, label, action),
+      });
+      const effects = [`try the key, and if it works, have ${deployment.folder} use ${deployment.url}`];
+      await conclude(terminal, { ...deployment.change, effects }, () => announce(session, deployment));
+    });
+}
+
+function announce(session: Session, { key, folder, access, exit }: Deployment): void {
+  const { context, terminal } = session;
+  if (access && !access.granted) {
+    const cause = access.refusal
+      ? `knows the deploy key, but keeps ${key.repo} from it: ${access.refusal}`
+      : "does not accept the deploy key yet.";
+    terminal.say(`${key.host} ${cause}`);
+    presentDeployKey(session, key, key.publicKey);
+    exitWithFindings(true);
+  } else if (exit && exit.status !== 0) {
+    exitLike(exit);
+  } else {
+    terminal.say(`${tildePath(context, folder)} uses the deploy key "${key.alias.host}".`);
+    if (!terminal.isScreen) terminal.print(folder);
+  }
+}

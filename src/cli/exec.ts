@@ -1,0 +1,41 @@
+import { type Command, Option } from "commander";
+import { runAsAlias } from "../exec/alias-key.js";
+import { runWithKeys } from "../exec/run.js";
+import { command, hostKeyPolicyOption, repeated } from "./define.js";
+import { type ExecFlags, readExecFlags, requireSomeKey } from "./exec-flags.js";
+import { exitLike, type Session } from "./session.js";
+
+export function define(session: Session): Command {
+  return command(
+    "exec",
+    "Run a command whose git connections use one given key",
+    "gt exec --key-env DEPLOY_KEY -- git clone git@github.com:acme/app.git",
+    "gt exec --key app.key --repo-key git@github.com:acme/lib.git=lib.key -- npm ci",
+  )
+    .usage("(--key FILE | --key-env VAR | --key-stdin | --alias A) [options] -- COMMAND...")
+    .argument("<COMMAND...>")
+    .passThroughOptions()
+    .addOption(new Option("--key <FILE>", "The private key").conflicts(["keyEnv", "keyStdin", "alias"]))
+    .addOption(new Option("--key-env <VAR>", "The variable that holds it").conflicts(["keyStdin", "alias"]))
+    .addOption(new Option("--key-stdin", "Read it from standard input").conflicts("alias"))
+    .option("--alias <ALIAS>", "Use this alias's key")
+    .option("--repo-key <URL=FILE>", "A key for one repository; repeatable", repeated)
+    .option("--repo-key-env <URL=VAR>", "The same, from a variable", repeated)
+    .option("--push-key <FILE>", "Another key for pushes")
+    .option("--passphrase-env <VAR>", "The variable that holds the passphrase")
+    .option("--known-hosts <FILE>", "Further host keys to trust")
+    .addOption(hostKeyPolicyOption())
+    .option("--log-level <LEVEL>", "ssh's LogLevel, such as ERROR or DEBUG")
+    .option("--ssh-option <Key=Value>", "Another ssh option; repeatable", repeated)
+    .action((commandLine: string[], flags: ExecFlags) => exec(session, commandLine, flags));
+}
+
+async function exec(session: Session, commandLine: string[], flags: ExecFlags): Promise<void> {
+  requireSomeKey(flags);
+  const { context, options } = await readExecFlags(session, flags);
+  exitLike(
+    await (flags.alias === undefined
+      ? runWithKeys(context, options, commandLine)
+      : runAsAlias(context, flags.alias, options, commandLine)),
+  );
+}

@@ -1,0 +1,74 @@
+import { join } from "node:path";
+import { publishedHostKeys } from "../forge/host-keys.js";
+import { git } from "../git/git.js";
+import { explainFailure } from "../identity/test.js";
+import type { Alias } from "../openssh/config/aliases.js";
+import { argumentOf } from "../openssh/config/resolve.js";
+import { tryReadKeyFile } from "../openssh/key-file.js";
+import { type HostKeyPolicy, knownHostsName, strictnessOption } from "../openssh/known-hosts.js";
+import { PROBE_OPTIONS, readProbe } from "../openssh/probe.js";
+import { homeArguments } from "../openssh/ssh.js";
+import type { Change } from "../system/change/change.js";
+import type { Context, Environment } from "../system/context.js";
+import { GtError } from "../system/errors.js";
+import { isWritable } from "../system/files.js";
+import { sshDir } from "../system/paths.js";
+import { run } from "../system/runner.js";
+import { shellQuote } from "../system/text.js";
+
+export type Access =
+  | { granted: true; defaultBranch: string | undefined; branches: string[] }
+  /** `refusal` is what the server said, if it knew the key but kept the repository from it. */
+  | { granted: false; refusal: string | undefined };
+
+/** Has git use the alias as it is written, with no prompt, whatever GIT_SSH_COMMAND says. */
+export function deployEnvironment(
+  context: Context,
+  alias: Alias,
+  policy: HostKeyPolicy,
+  extra: string[] = [],
+): Environment {
+  const args = [...homeArguments(context, alias), ...PROBE_OPTIONS, "-o", strictnessOption(policy), ...extra];
+  return {
+    GIT_SSH_COMMAND: ["ssh", ...args].map(shellQuote).join(" "),
+    GIT_SSH_VARIANT: "ssh",
+    GIT_DIR: undefined,
+    GIT_WORK_TREE: undefined,
+  };
+}
+
+/** Whether the alias's key opens the repository. Any other failure than a refusal is an error. */
+export async function checkAccess(context: Context, alias: Alias, url: string, policy: HostKeyPolicy): Promise<Access> {
+  const env = deployEnvironment(context, alias, policy, ["-v"]);
+  const { status, stdout, stderr } = await git(context, ["ls-remote", "--symref", "--", url, "HEAD", "refs/heads/*"], {
+    env,
+    expect: "any",
+    timeLimitMs: 120_000,
+  });
+  if (status === 0) {
+    const branches = Array.from(stdout.matchAll(/^\w+\trefs\/heads\/(.*)$/gm), ([, name = ""]) => name);
+    return { granted: true, branches, defaultBranch: /^ref: refs\/heads\/(.*)\tHEAD$/m.exec(stdout)?.[1] };
+  }
+  const answer = readProbe("", stderr.replace(/^fatal: Could not read from remote[\s\S]*/m, ""));
+  if (!answer.failure) return { granted: false, refusal: answer.message };
+  const { cause, message, fix } = explainFailure(alias, tryReadKeyFile(alias.keyFile), answer, answer.failure);
+  if (cause === "key-refused") return { granted: false, refusal: undefined };
+  throw new GtError(cause ?? "unreachable", message, fix ?? undefined);
+}
+
+/** Gives known_hosts a forge's published keys, so that even the first connection is verified. */
+export async function stagePublishedHostKeys(context: Context, change: Change, alias: Alias): Promise<void> {
+  const name = knownHostsName(alias);
+  const keys = publishedHostKeys().get(name);
+  const file = join(sshDir(context), "known_hosts");
+  if (!keys || argumentOf(alias, "userknownhostsfile") !== undefined || !isWritable(file)) return;
+  for (const known of [file, "/etc/ssh/ssh_known_hosts"]) {
+    if ((await run(context, "ssh-keygen", ["-F", name, "-f", known], { expect: "any" })).status === 0) return;
+  }
+  change.editLines(file, (lines) =>
+    lines.insert(
+      lines.length,
+      keys.map((key) => `${name} ${key}`),
+    ),
+  );
+}

@@ -1,0 +1,124 @@
+import { type Repository, requireRemote, requireRepository } from "../git/repository.js";
+import { parseGitUrl } from "../git/url.js";
+import { readSshConfig } from "../openssh/config/aliases.js";
+import type { SshConfig } from "../openssh/config/load.js";
+import { type HostKeyPolicy, hostKeyPolicy } from "../openssh/known-hosts.js";
+import { isDeployAlias } from "../store/deploy-alias.js";
+import type { Changed, ChangeOptions } from "../system/change/transact.js";
+import type { Context } from "../system/context.js";
+import { GtError } from "../system/errors.js";
+import { isFolder } from "../system/files.js";
+import { userPath } from "../system/paths.js";
+import { type Exit, runAttached } from "../system/runner.js";
+import { withoutCredentials } from "../system/text.js";
+import { type Access, checkAccess, deployEnvironment } from "./access.js";
+import { inFolder, pointRemote, repositoryAt, requireSameRepository, updateCheckout } from "./checkout.js";
+import type { DeployKey } from "./inventory.js";
+import { deployUrl, ensureDeployKey } from "./key.js";
+import { parseTarget, type Target } from "./target.js";
+import { vendorFolder } from "./vendor.js";
+
+export interface DeployOptions extends ChangeOptions {
+  /** `URL[#BRANCH]`, or the path of a repository to convert. */
+  source: string;
+  destination?: string | undefined;
+  remote?: string | undefined;
+  branch?: string | undefined;
+  hostKeyPolicy?: HostKeyPolicy | undefined;
+  /** Called before an existing repository is converted. It throws to refuse. */
+  consent?: ((url: string) => Promise<void>) | undefined;
+  /** Wraps each wait on the network. */
+  waiting?: (<T>(label: string, action: () => Promise<T>) => Promise<T>) | undefined;
+}
+
+export interface Deployment {
+  key: DeployKey;
+  folder: string;
+  url: string;
+  /** `undefined` in a dry run, which does not connect. */
+  access?: Access;
+  /** Of git, where it cloned or fetched. */
+  exit?: Exit;
+}
+
+interface Plan {
+  target: Target;
+  folder: string;
+  repository: Repository | undefined;
+  branch: string | undefined;
+  isConversion: boolean;
+}
+
+/** Gives one repository a key of its own, and checks the repository out once the server accepts that key. */
+export async function deploy(context: Context, options: DeployOptions): Promise<Changed<Deployment>> {
+  const { remote = "origin", waiting = (_, action) => action() } = options;
+  const policy = hostKeyPolicy(context, options.hostKeyPolicy);
+  const { target, folder, repository, branch, isConversion } = await plan(
+    context,
+    await readSshConfig(context),
+    options,
+    remote,
+  );
+  for (const name of [remote, branch]) {
+    if (name !== undefined && !/^[^\s\p{Cc}~^:?*[\\-][^\s\p{Cc}~^:?*[\\]*$/u.test(name)) {
+      throw new GtError(
+        "invalid-input",
+        `git does not allow "${name}" as the name of a branch or a remote.`,
+        "Check the spelling.",
+      );
+    }
+  }
+
+  const { key, change } = await ensureDeployKey(context, target, policy, options);
+  const url = deployUrl(key.alias.host, target);
+  const result = { key, folder, url, change };
+  if (options.dryRun) return result;
+  const access = await waiting(`Trying the key on ${target.host}`, () => checkAccess(context, key.alias, url, policy));
+  if (!access.granted) return { ...result, access };
+  if (branch !== undefined && !access.branches.includes(branch)) {
+    throw new GtError(
+      "no-such-branch",
+      `${target.repo} has no branch "${branch}".`,
+      `It has: ${access.branches.slice(0, 20).join(", ") || "none"}.`,
+    );
+  }
+
+  const env = deployEnvironment(context, key.alias, policy);
+  if (!repository) {
+    const args = ["clone", `--origin=${remote}`, ...(branch ? [`--branch=${branch}`] : []), "--", url, folder];
+    return { ...result, access, exit: await runAttached(context, "git", args, { env }) };
+  }
+  await pointRemote(context, repository, remote, url);
+  if (isConversion && branch === undefined) return { ...result, access };
+  return {
+    ...result,
+    access,
+    exit: await updateCheckout(context, repository, { remote, branch, defaultBranch: access.defaultBranch, env }),
+  };
+}
+
+async function plan(context: Context, config: SshConfig, options: DeployOptions, remote: string): Promise<Plan> {
+  const { source, destination } = options;
+  if (parseGitUrl(source).protocol === "local") {
+    const path = userPath(context, source);
+    if (!isFolder(path))
+      throw new GtError(
+        "invalid-input",
+        `"${source}" is neither a URL nor a folder.`,
+        "Write a URL such as git@github.com:acme/app.git.",
+      );
+    if (destination !== undefined)
+      throw new GtError("usage", "A repository is converted where it is.", "Leave out DEST.");
+    const repository = await requireRepository(inFolder(context, path));
+    const [url] = requireRemote(repository, remote).urls;
+    const target = parseTarget(context, config, url);
+    if (!isDeployAlias(target.via) && !options.dryRun) await options.consent?.(withoutCredentials(url));
+    return { target, folder: repository.root, repository, branch: options.branch, isConversion: true };
+  }
+  const [, url = "", fragment] = /^([^#]*)(?:#(.*))?$/s.exec(source) ?? [];
+  const target = parseTarget(context, config, url);
+  const folder = destination === undefined ? vendorFolder(context, target) : userPath(context, destination);
+  const repository = await repositoryAt(context, folder);
+  if (repository) requireSameRepository(context, config, repository, target, remote);
+  return { target, folder, repository, branch: options.branch ?? (fragment || undefined), isConversion: false };
+}

@@ -1,0 +1,80 @@
+import { canonicalHost } from "../forge/hosts.js";
+import { type Alias, allAliases, readSshConfig } from "../openssh/config/aliases.js";
+import type { SshConfig } from "../openssh/config/load.js";
+import { tryReadKeyFile } from "../openssh/key-file.js";
+import type { PublicKey } from "../openssh/public-key.js";
+import { isDeployAlias } from "../store/deploy-alias.js";
+import { keyDate } from "../store/key-date.js";
+import { readStore, type Store } from "../store/store.js";
+import type { Context } from "../system/context.js";
+import { GtError } from "../system/errors.js";
+import { disk, type FileView } from "../system/files.js";
+import type { RepositoryId } from "./target.js";
+
+export interface DeployKey extends RepositoryId {
+  alias: Alias;
+  keyFile: string;
+  publicKey: PublicKey | undefined;
+  createdAt: Date | undefined;
+  /** False where only the alias's name tells the repository: `a-b-c` may be `a/b-c` or `a-b/c`. */
+  isCertain: boolean;
+}
+
+export interface DeployKeySummary {
+  alias: string;
+  host: string;
+  repo: string;
+  keyFile: string;
+  fingerprint: string | null;
+  createdAt: string | null;
+}
+
+/** gt's own deploy keys, and those that the `git deploy` script made. */
+export function deployKeysIn(context: Context, config: SshConfig, store: Store, files: FileView = disk): DeployKey[] {
+  return allAliases(context, config).flatMap((alias) => {
+    if (!alias.keyFile || !isDeployAlias(alias)) return [];
+    const record = store.deployKeys.find((each) => each.alias === alias.host);
+    const file = tryReadKeyFile(alias.keyFile, files);
+    const named = record?.repo ?? repoInComment(file?.publicKey);
+    const flattened = alias.host
+      .replace(/^deploy-+/, "")
+      .slice(alias.hostname.length)
+      .replace(/^-+/, "");
+    return {
+      alias,
+      host: canonicalHost(alias.hostname),
+      port: alias.port,
+      repo: named ?? flattened.replace("-", "/"),
+      isCertain: named !== undefined || flattened.split("-").length <= 2,
+      keyFile: alias.keyFile,
+      publicKey: file?.publicKey,
+      createdAt: record ? new Date(record.createdAt) : file && keyDate(file, undefined),
+    };
+  });
+}
+
+/** Both gt and the script write `deploy-key@MACHINE HOST:OWNER/REPO`. */
+export function repoInComment(key: PublicKey | undefined): string | undefined {
+  return /^deploy-key@\S* \S+:\/?(.+?)(?:\.git)?$/.exec(key?.comment ?? "")?.[1];
+}
+
+export async function readDeployKeys(context: Context): Promise<DeployKey[]> {
+  return deployKeysIn(context, await readSshConfig(context), readStore(context));
+}
+
+export async function requireDeployKey(context: Context, name: string): Promise<DeployKey> {
+  const key = (await readDeployKeys(context)).find(({ alias }) => alias.host === name);
+  if (key) return key;
+  throw new GtError("no-such-alias", `There is no deploy key "${name}".`, "See: gt deploy-key list");
+}
+
+export function summarizeDeployKey({ alias, host, repo, keyFile, publicKey, createdAt }: DeployKey): DeployKeySummary {
+  return {
+    alias: alias.host,
+    host,
+    repo,
+    keyFile,
+    fingerprint: publicKey?.fingerprint ?? null,
+    createdAt: createdAt?.toISOString() ?? null,
+  };
+}

@@ -1,0 +1,137 @@
+import { createHash } from "node:crypto";
+import { hostname } from "node:os";
+import { knownForge } from "../forge/hosts.js";
+import { stageAliasBlock } from "../identity/alias-block.js";
+import { stagePair } from "../identity/key-pair.js";
+import { clashingAlias } from "../identity/names.js";
+import { readSshConfig, resolveAlias } from "../openssh/config/aliases.js";
+import type { HostSetting } from "../openssh/config/host-block.js";
+import { isolate } from "../openssh/config/isolation.js";
+import { loadSshConfig, type SshConfig } from "../openssh/config/load.js";
+import { resolveHost } from "../openssh/config/resolve.js";
+import { tryReadKeyFile } from "../openssh/key-file.js";
+import { generateKey } from "../openssh/keygen.js";
+import type { HostKeyPolicy } from "../openssh/known-hosts.js";
+import { deployKeyPath } from "../store/deploy-alias.js";
+import { readStore, type Store, writeStore } from "../store/store.js";
+import type { Change } from "../system/change/change.js";
+import { type Changed, type ChangeOptions, transact } from "../system/change/transact.js";
+import type { Context } from "../system/context.js";
+import { checkAccess, stagePublishedHostKeys } from "./access.js";
+import { type DeployKey, deployKeysIn, readDeployKeys, repoInComment } from "./inventory.js";
+import { isSameRepository, type RepositoryId, type Target } from "./target.js";
+
+/** What the alias must repeat of its host's own block, in order to reach it. */
+const ROUTE_KEYWORDS = [
+  "ProxyJump",
+  "ProxyCommand",
+  "HostKeyAlias",
+  "UserKnownHostsFile",
+  "AddressFamily",
+  "BindAddress",
+];
+
+export function deployUrl(alias: string, { user, path }: Pick<Target, "user" | "path">): string {
+  return `${user}@${alias}:${path}`;
+}
+
+export function keyComment({ host, repo }: RepositoryId): string {
+  return `deploy-key@${hostname()} ${host}:${repo}`;
+}
+
+function plainName({ host, repo }: RepositoryId): string {
+  const flat = (text: string): string => text.replace(/[^\w.]/g, "-");
+  return `deploy--${flat(host)}--${flat(repo)}`.slice(0, 180);
+}
+
+/** The repository's deploy key and alias, made if need be. */
+export async function ensureDeployKey(
+  context: Context,
+  target: Target,
+  policy: HostKeyPolicy,
+  options: ChangeOptions,
+): Promise<Changed<{ key: DeployKey }>> {
+  const proven = options.dryRun ? undefined : await provenByServer(context, target, policy);
+  return transact(context, `gt deploy ${target.host}/${target.repo}`, options, async (change) => {
+    const [config, store] = [await readSshConfig(context, change), readStore(context, change)];
+    const existing = deployKeysIn(context, config, store, change).find(
+      (key) => (key.isCertain && isSameRepository(key, target)) || key.alias.host === proven,
+    );
+    const name = existing?.alias.host ?? freeName(context, change, config, target);
+    const keyFile = existing?.keyFile ?? deployKeyPath(context, name);
+    const isNew = !change.read(keyFile);
+    if (isNew)
+      stagePair(
+        change,
+        keyFile,
+        await generateKey(context, knownForge(target.host)?.keyType ?? "ed25519", keyComment(target), options),
+      );
+    // The script's blocks inherit every key under `Host *`.
+    if (existing) isolate(context, change, name);
+    else await stageBlock(context, change, name, keyFile, target);
+
+    const alias = resolveAlias(context, loadSshConfig(context, change), name);
+    const createdAt = (isNew ? undefined : existing?.createdAt) ?? context.now();
+    record(store, name, existing?.isCertain ? existing.repo : target.repo, createdAt);
+    writeStore(context, change, store);
+    await stagePublishedHostKeys(context, change, alias);
+    const publicKey = tryReadKeyFile(keyFile, change)?.publicKey;
+    return { key: { ...target, alias, keyFile, publicKey, createdAt, isCertain: true } };
+  });
+}
+
+function record(store: Store, alias: string, repo: string, createdAt: Date): void {
+  const values = { alias, repo, createdAt: createdAt.toISOString() };
+  const existing = store.deployKeys.find((each) => each.alias === alias);
+  if (existing) Object.assign(existing, values);
+  else store.deployKeys.push(values);
+}
+
+/** Where only its name tells what an old key is for, and the name fits two repositories, the server is asked. */
+async function provenByServer(context: Context, target: Target, policy: HostKeyPolicy): Promise<string | undefined> {
+  const squeezed = (name: string): string => name.toLowerCase().replace(/-+/g, "-");
+  const keys = await readDeployKeys(context);
+  if (keys.some((key) => key.isCertain && isSameRepository(key, target))) return undefined;
+  const alias = keys.find((key) => !key.isCertain && squeezed(key.alias.host) === squeezed(plainName(target)))?.alias;
+  return alias && (await checkAccess(context, alias, deployUrl(alias.host, target), policy)).granted
+    ? alias.host
+    : undefined;
+}
+
+/** `a-b/c` and `a/b-c` flatten alike, so the second gets a suffix. A key with no alias is reused if it is for this repository. */
+function freeName(context: Context, change: Change, config: SshConfig, target: Target): string {
+  const isFree = (name: string): boolean => {
+    const stray = tryReadKeyFile(deployKeyPath(context, name), change);
+    return !clashingAlias(config, name) && (!stray || repoInComment(stray.publicKey) === target.repo);
+  };
+  const suffix = createHash("sha256").update(`${target.port}:${target.repo}`).digest("hex").slice(0, 6);
+  let name = plainName(target);
+  while (!isFree(name) || name.endsWith(".pub")) name += `-${suffix}`;
+  return name;
+}
+
+function stageBlock(
+  context: Context,
+  change: Change,
+  alias: string,
+  keyFile: string,
+  { via, user, port }: Target,
+): Promise<void> {
+  const inherited = resolveHost(context, loadSshConfig(context, change), alias);
+  const isInherited = (keyword: string, rest: string): boolean =>
+    inherited.settings.some((setting) => setting.keyword === keyword && setting.rest === rest);
+  const route = ROUTE_KEYWORDS.flatMap((name): HostSetting[] => {
+    const setting = via.settings.find(({ keyword }) => keyword === name.toLowerCase());
+    return setting && !isInherited(setting.keyword, setting.rest) ? [[name, setting.rest]] : [];
+  });
+  // In the agent, a deploy key would be offered to the forge for everything else too.
+  const extra: HostSetting[] = [...route, ["AddKeysToAgent", "no"]];
+  return stageAliasBlock(context, change, {
+    alias,
+    hostname: via.hostname,
+    user,
+    port: port === 22 && inherited.port === 22 ? undefined : port,
+    keyFile,
+    extra,
+  });
+}

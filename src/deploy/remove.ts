@@ -1,0 +1,11 @@
+import { type RemovedIdentity, type RemoveOptions, removeIdentity } from "../identity/remove.js";
+import { hasAlias, readSshConfig } from "../openssh/config/aliases.js";
+import type { Changed } from "../system/change/transact.js";
+import type { Context } from "../system/context.js";
+import { requireDeployKey } from "./inventory.js";
+
+/** Like `removeIdentity`, but it will not touch a person's alias. */
+export async function removeDeployKey(context: Context, options: RemoveOptions): Promise<Changed<RemovedIdentity>> {
+  if (hasAlias(await readSshConfig(context), options.alias)) await requireDeployKey(context, options.alias);
+  return removeIdentity(context, options);
+}

@@ -1,0 +1,70 @@
+import { canonicalHost, knownForge } from "../forge/hosts.js";
+import { parseGitUrl, repositoryPath } from "../git/url.js";
+import { hostnameFault, refuse, userFault } from "../identity/names.js";
+import { type Alias, resolveAlias } from "../openssh/config/aliases.js";
+import type { SshConfig } from "../openssh/config/load.js";
+import { argumentOf } from "../openssh/config/resolve.js";
+import type { Context } from "../system/context.js";
+import { GtError } from "../system/errors.js";
+import { withoutCredentials } from "../system/text.js";
+
+/** One repository on one server, however its URL was spelled. */
+export interface RepositoryId {
+  /** A forge's web name, or else the real host name. */
+  host: string;
+  /** The SSH port. */
+  port: number;
+  /** `owner/name`, with any groups between. */
+  repo: string;
+}
+
+export interface Target extends RepositoryId {
+  user: string;
+  /** The path in an SSH URL. */
+  path: string;
+  /** What ssh makes of the URL's host. */
+  via: Alias;
+}
+
+/** A part of a path that can be a folder's name, and no option, wildcard or way up. */
+export function isPlainSegment(segment: string): boolean {
+  return /^[\p{L}\p{N}_.~][\p{L}\p{N}_.~+@ -]*$/u.test(segment) && !/^\.(\.|git)?$/i.test(segment);
+}
+
+export function parseTarget(context: Context, config: SshConfig, text: string): Target {
+  const url = parseGitUrl(text);
+  const repo = repositoryPath(url);
+  if (url.host === "" || !repo.split("/").every(isPlainSegment)) {
+    throw new GtError(
+      "invalid-input",
+      `"${withoutCredentials(text)}" is not the URL of a repository.`,
+      "Write one such as git@github.com:acme/app.git.",
+    );
+  }
+  const isSsh = url.protocol === "ssh";
+  const via = resolveAlias(context, config, isSsh ? url.host : (knownForge(url.host)?.sshHosts[0] ?? url.host));
+  const forge = knownForge(via.hostname);
+  const user = (isSsh ? (url.user ?? argumentOf(via, "user")) : undefined) ?? forge?.sshUser ?? "git";
+  refuse(hostnameFault(url.host) ?? userFault(user), "the URL");
+  // A web port says nothing of the SSH one.
+  const port = (isSsh ? url.port : undefined) ?? via.port;
+  const path = isSsh && !forge ? url.path : `${repo}.git`;
+  return { host: canonicalHost(via.hostname), port, repo, user, path, via };
+}
+
+/** A forge ignores case, and is the same on all its ports. */
+export function isSameRepository(a: RepositoryId, b: RepositoryId): boolean {
+  if (a.host !== b.host) return false;
+  return knownForge(a.host) ? a.repo.toLowerCase() === b.repo.toLowerCase() : a.repo === b.repo && a.port === b.port;
+}
+
+/** Whether a remote's URL leads to the repository. A web URL has no SSH port to compare. */
+export function leadsTo(context: Context, config: SshConfig, url: string, id: RepositoryId): boolean {
+  try {
+    const target = parseTarget(context, config, url);
+    return isSameRepository({ ...target, port: parseGitUrl(url).protocol === "ssh" ? target.port : id.port }, id);
+  } catch (error) {
+    if (error instanceof GtError) return false;
+    throw error;
+  }
+}

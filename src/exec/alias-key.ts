@@ -1,0 +1,38 @@
+import { isLinked, loadAlias, requireKeyFile } from "../agent/keys.js";
+import { startPrivateAgent } from "../agent/private-agent.js";
+import { agentKeys, holdsKey } from "../openssh/agent.js";
+import { agentSocketOf, readSshConfig, requireAlias } from "../openssh/config/aliases.js";
+import { tryReadKeyFile } from "../openssh/key-file.js";
+import { keyLine } from "../openssh/public-key.js";
+import type { Context } from "../system/context.js";
+import { readFile } from "../system/files.js";
+import type { Exit } from "../system/runner.js";
+import { runWithKeys } from "./run.js";
+import type { WrapperOptions } from "./wrapper.js";
+
+/** Like `runWithKeys`, with an alias's key. One that an agent or the vault keeps never reaches the disk unencrypted. */
+export async function runAsAlias(
+  context: Context,
+  name: string,
+  options: WrapperOptions,
+  command: string[],
+): Promise<Exit> {
+  const alias = requireAlias(context, await readSshConfig(context), name);
+  const key = tryReadKeyFile(alias.keyFile);
+  if (key?.publicKey && (key.encrypted || key.format === "public")) {
+    const agentKey = { publicKey: keyLine(key.publicKey), certificate: readFile(`${key.path}-cert.pub`) };
+    const socket = agentSocketOf(context, alias);
+    if (socket && holdsKey(await agentKeys(context, socket), key.publicKey))
+      return runWithKeys(context, options, command, { ...agentKey, socket });
+    if (isLinked(context, alias)) {
+      const agent = await startPrivateAgent(context);
+      try {
+        await loadAlias(context, agent.socket, alias);
+        return await runWithKeys(context, options, command, { ...agentKey, socket: agent.socket });
+      } finally {
+        await agent.stop();
+      }
+    }
+  }
+  return runWithKeys(context, { ...options, privateKeyPath: requireKeyFile(alias).path }, command);
+}

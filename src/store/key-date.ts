@@ -1,0 +1,9 @@
+import { statSync } from "node:fs";
+import type { KeyFile } from "../openssh/key-file.js";
+import type { IdentityRecord } from "./store.js";
+
+/** For a key that gt did not make, the file's date is all there is. */
+export function keyDate({ path }: KeyFile, record: IdentityRecord | undefined): Date {
+  if (record?.keyCreatedAt) return new Date(record.keyCreatedAt);
+  return (statSync(path, { throwIfNoEntry: false }) ?? statSync(`${path}.pub`)).mtime;
+}

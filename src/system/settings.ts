@@ -1,0 +1,45 @@
+import { join } from "node:path";
+import type { Context } from "./context.js";
+import { GtError } from "./errors.js";
+import { disk, type FileView } from "./files.js";
+import { Lines } from "./lines.js";
+import { configDir } from "./paths.js";
+import { decodeText, markedEncoding } from "./text.js";
+
+/** A `key=value` line. A `[section]` header is an entry with no key. */
+export interface Entry {
+  section: string;
+  key: string;
+  value: string;
+  index: number;
+}
+
+/** The Bash gittool, whose files these are, ignores XDG_CONFIG_HOME. */
+export function settingsFolders(context: Context): string[] {
+  return [...new Set([configDir(context), join(context.home, ".config", "gittool")])];
+}
+
+export function entriesOf(lines: Lines): Entry[] {
+  let section = "";
+  return lines.texts.flatMap((text, index) => {
+    const header = /^\[(.*)\]$/.exec(text.trim())?.[1];
+    section = header?.trim() ?? section;
+    const [, key = "", value = ""] = /^(\w+)\s*=\s*(.*)$/.exec(text.trim()) ?? [];
+    return header !== undefined || key ? { section, key, value: value.replace(/^"(.*)"$/, "$1"), index } : [];
+  });
+}
+
+export function readEntries(file: string, files: FileView = disk): Entry[] {
+  const bytes = files.read(file) ?? Buffer.alloc(0);
+  if (markedEncoding(bytes)?.startsWith("utf-16") || bytes.includes(0)) {
+    throw new GtError("damaged-file", `${file} is saved as UTF-16.`, "Save it as UTF-8.");
+  }
+  return entriesOf(new Lines(decodeText(bytes)));
+}
+
+/** A value from the `config` file, whatever section it has strayed into. */
+export function readSetting(context: Context, key: string): Entry | undefined {
+  return settingsFolders(context)
+    .flatMap((folder) => readEntries(join(folder, "config")))
+    .find((entry) => entry.key === key);
+}
