@@ -1,18 +1,22 @@
+import { existsSync } from "node:fs";
+import { join } from "node:path";
 import type { Command } from "commander";
-import { type Deployment, type DeployOptions, deploy } from "../deploy/deploy.js";
+import { type Deployment, type DeployOptions, deploy, type Registrar } from "../deploy/deploy.js";
+import { prepareRegistration, type RegisterOptions, registerDeployKey } from "../fleet/register.js";
 import { tildePath } from "../system/paths.js";
 import { command, dryRunOption, hostKeyPolicyOption } from "./define.js";
 import { presentDeployKey } from "./deploy-key/present.js";
+import { requireGate, titleOption, withForgeFlags } from "./forge-flags.js";
 import { exitLike, exitWithFindings, type Session } from "./session.js";
 import { conclude } from "./ui/outcome.js";
 import { requireConsent } from "./ui/prompts.js";
 import { withSpinner } from "./ui/spinner.js";
 
-type Flags = Omit<DeployOptions, "source"> & { yes?: boolean };
+type Flags = Omit<DeployOptions, "source"> & RegisterOptions & { yes?: boolean; register?: boolean };
 
 export function define(session: Session): Command {
   const { context, terminal } = session;
-  return command(
+  const base = command(
     "deploy",
     "Check out a repository with a key of its own",
     "gt deploy git@github.com:acme/app.git#main /srv/app",
@@ -25,16 +29,29 @@ export function define(session: Session): Command {
     .option("--branch <BRANCH>", "Default: the remote's own")
     .option("--yes", "Convert PATH without asking")
     .addOption(hostKeyPolicyOption())
+    .option("--register", "Add the key on the forge too, with your token")
+    .option("--write", "Let it push")
+    .addOption(titleOption());
+  return withForgeFlags(base)
     .addOption(dryRunOption())
     .action(async (source: string, destination: string | undefined, flags: Flags) => {
+      requireGate(flags, flags.register, "--register");
+      const registrar = async (host: string): Promise<Registrar> => {
+        const forge = await prepareRegistration(context, host, flags);
+        return { register: (key) => registerDeployKey(context, forge, key, flags), withoutToken: forge.withoutToken };
+      };
       const deployment = await deploy(context, {
         ...flags,
         source,
         destination,
         consent: flags.yes ? undefined : (url) => requireConsent(session, `Reach ${url} with a deploy key?`),
+        registrar: flags.register ? registrar : undefined,
         waiting: (label, action) => withSpinner(terminal, label, action),
       });
-      const effects = [`try the key, and if it works, have ${deployment.folder} use ${deployment.url}`];
+      const effects = [
+        ...(flags.register ? ["register the key"] : []),
+        `try the key, and if it works, have ${deployment.folder} use ${deployment.url}`,
+      ];
       await conclude(terminal, { ...deployment.change, effects }, () => announce(session, deployment));
     });
 }
@@ -52,6 +69,8 @@ function announce(session: Session, { key, folder, access, exit }: Deployment): 
     exitLike(exit);
   } else {
     terminal.say(`${tildePath(context, folder)} uses the deploy key "${key.alias.host}".`);
+    if (existsSync(join(folder, ".gitmodules")))
+      terminal.say("Its submodules are left empty: private ones need keys of their own.");
     if (!terminal.isScreen) terminal.print(folder);
   }
 }

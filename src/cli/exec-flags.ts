@@ -30,7 +30,7 @@ export async function readExecFlags(
   const env = { ...session.context.env };
   const take = (name: string, flag: string): string => {
     // Text that is no name is probably the secret itself, and stays out of the log.
-    if (!/^[A-Za-z_]\w{0,63}$/.test(name))
+    if (!/^[A-Za-z_][\w.-]{0,63}$/.test(name))
       throw new GtError("usage", `${flag} takes the name of a variable, not its value.`, "Leave out the $.");
     const value = session.context.env[name];
     if (!value)
@@ -45,7 +45,7 @@ export async function readExecFlags(
   const fromVariable = (name: string, flag: string): KeySource => {
     const value = take(name, flag);
     // A "file" variable in GitLab or Jenkins holds the secret's path.
-    return value.startsWith("/") && existsSync(value)
+    return /^~?\/[^\n]{1,150}$/.test(value) && (existsSync(value) || /[._-]/.test(value))
       ? { privateKeyPath: value }
       : { privateKey: value, label: `The key in ${name}` };
   };

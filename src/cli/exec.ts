@@ -1,18 +1,23 @@
 import { type Command, Option } from "commander";
 import { runAsAlias } from "../exec/alias-key.js";
 import { runWithKeys } from "../exec/run.js";
+import { runEphemeral } from "../fleet/ephemeral.js";
+import type { RegisterOptions } from "../fleet/register.js";
 import { command, hostKeyPolicyOption, repeated } from "./define.js";
 import { type ExecFlags, readExecFlags, requireSomeKey } from "./exec-flags.js";
+import { requireGate, titleOption, withForgeFlags } from "./forge-flags.js";
 import { exitLike, type Session } from "./session.js";
 
+type Flags = ExecFlags & RegisterOptions & { ephemeral?: string };
+
 export function define(session: Session): Command {
-  return command(
+  const base = command(
     "exec",
     "Run a command whose git connections use one given key",
     "gt exec --key-env DEPLOY_KEY -- git clone git@github.com:acme/app.git",
     "gt exec --key app.key --repo-key git@github.com:acme/lib.git=lib.key -- npm ci",
   )
-    .usage("(--key FILE | --key-env VAR | --key-stdin | --alias A) [options] -- COMMAND...")
+    .usage("(--key FILE | --key-env VAR | --key-stdin | --alias A | --ephemeral URL) [options] -- COMMAND...")
     .argument("<COMMAND...>")
     .passThroughOptions()
     .addOption(new Option("--key <FILE>", "The private key").conflicts(["keyEnv", "keyStdin", "alias"]))
@@ -27,15 +32,26 @@ export function define(session: Session): Command {
     .addOption(hostKeyPolicyOption())
     .option("--log-level <LEVEL>", "ssh's LogLevel, such as ERROR or DEBUG")
     .option("--ssh-option <Key=Value>", "Another ssh option; repeatable", repeated)
-    .action((commandLine: string[], flags: ExecFlags) => exec(session, commandLine, flags));
+    .addOption(
+      new Option("--ephemeral <URL>", "Make, register and revoke a deploy key for this run").conflicts([
+        "key",
+        "keyEnv",
+        "keyStdin",
+        "alias",
+      ]),
+    )
+    .option("--write", "Let that key push")
+    .addOption(titleOption());
+  return withForgeFlags(base).action((commandLine: string[], flags: Flags) => exec(session, commandLine, flags));
 }
 
-async function exec(session: Session, commandLine: string[], flags: ExecFlags): Promise<void> {
-  requireSomeKey(flags);
+async function exec(session: Session, commandLine: string[], flags: Flags): Promise<void> {
+  const { ephemeral, alias, forge, apiUrl, write, title } = flags;
+  requireGate(flags, ephemeral, "--ephemeral");
+  if (ephemeral === undefined) requireSomeKey(flags);
   const { context, options } = await readExecFlags(session, flags);
-  exitLike(
-    await (flags.alias === undefined
-      ? runWithKeys(context, options, commandLine)
-      : runAsAlias(context, flags.alias, options, commandLine)),
-  );
+  if (ephemeral !== undefined)
+    exitLike(await runEphemeral(context, ephemeral, { ...options, forge, apiUrl, write, title }, commandLine));
+  else if (alias !== undefined) exitLike(await runAsAlias(context, alias, options, commandLine));
+  else exitLike(await runWithKeys(context, options, commandLine));
 }

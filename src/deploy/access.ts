@@ -1,4 +1,5 @@
 import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
 import { publishedHostKeys } from "../forge/host-keys.js";
 import { git } from "../git/git.js";
 import { explainFailure } from "../identity/test.js";
@@ -38,8 +39,22 @@ export function deployEnvironment(
 }
 
 /** Whether the alias's key opens the repository. Any other failure than a refusal is an error. */
-export async function checkAccess(context: Context, alias: Alias, url: string, policy: HostKeyPolicy): Promise<Access> {
-  const env = deployEnvironment(context, alias, policy, ["-v"]);
+export function checkAccess(context: Context, alias: Alias, url: string, policy: HostKeyPolicy): Promise<Access> {
+  return accessThrough(context, alias, url, deployEnvironment(context, alias, policy, ["-v"]));
+}
+
+/** A forge's SSH servers may learn of a new key a moment after its API has. */
+export async function patiently<T extends { granted: boolean }>(attempt: () => Promise<T>): Promise<T> {
+  for (const seconds of [1, 2, 4]) {
+    const result = await attempt();
+    if (result.granted) return result;
+    await sleep(seconds * 1000);
+  }
+  return attempt();
+}
+
+/** `env` must have ssh log verbosely. */
+export async function accessThrough(context: Context, alias: Alias, url: string, env: Environment): Promise<Access> {
   const { status, stdout, stderr } = await git(context, ["ls-remote", "--symref", "--", url, "HEAD", "refs/heads/*"], {
     env,
     expect: "any",

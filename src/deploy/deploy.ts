@@ -1,17 +1,19 @@
+import { readGlobalConfig } from "../git/config.js";
 import { type Repository, requireRemote, requireRepository } from "../git/repository.js";
+import { keyInCommand, sshOverride } from "../git/transport.js";
 import { parseGitUrl } from "../git/url.js";
 import { readSshConfig } from "../openssh/config/aliases.js";
 import type { SshConfig } from "../openssh/config/load.js";
 import { type HostKeyPolicy, hostKeyPolicy } from "../openssh/known-hosts.js";
 import { isDeployAlias } from "../store/deploy-alias.js";
 import type { Changed, ChangeOptions } from "../system/change/transact.js";
-import type { Context } from "../system/context.js";
+import { type Context, warn } from "../system/context.js";
 import { GtError } from "../system/errors.js";
 import { isFolder } from "../system/files.js";
 import { userPath } from "../system/paths.js";
 import { type Exit, runAttached } from "../system/runner.js";
 import { withoutCredentials } from "../system/text.js";
-import { type Access, checkAccess, deployEnvironment } from "./access.js";
+import { type Access, checkAccess, deployEnvironment, patiently } from "./access.js";
 import { inFolder, pointRemote, repositoryAt, requireSameRepository, updateCheckout } from "./checkout.js";
 import type { DeployKey } from "./inventory.js";
 import { deployUrl, ensureDeployKey } from "./key.js";
@@ -27,8 +29,16 @@ export interface DeployOptions extends ChangeOptions {
   hostKeyPolicy?: HostKeyPolicy | undefined;
   /** Called before an existing repository is converted. It throws to refuse. */
   consent?: ((url: string) => Promise<void>) | undefined;
+  /** Signs in to the host's forge, before a key is made. */
+  registrar?: ((host: string) => Promise<Registrar>) | undefined;
   /** Wraps each wait on the network. */
   waiting?: (<T>(label: string, action: () => Promise<T>) => Promise<T>) | undefined;
+}
+
+export interface Registrar {
+  register(key: DeployKey): Promise<void>;
+  /** For git, whose hooks and helpers must not see the token. */
+  withoutToken: Context;
 }
 
 export interface Deployment {
@@ -50,12 +60,12 @@ interface Plan {
 }
 
 /** Gives one repository a key of its own, and checks the repository out once the server accepts that key. */
-export async function deploy(context: Context, options: DeployOptions): Promise<Changed<Deployment>> {
+export async function deploy(outer: Context, options: DeployOptions): Promise<Changed<Deployment>> {
   const { remote = "origin", waiting = (_, action) => action() } = options;
-  const policy = hostKeyPolicy(context, options.hostKeyPolicy);
+  const policy = hostKeyPolicy(outer, options.hostKeyPolicy);
   const { target, folder, repository, branch, isConversion } = await plan(
-    context,
-    await readSshConfig(context),
+    outer,
+    await readSshConfig(outer),
     options,
     remote,
   );
@@ -69,11 +79,22 @@ export async function deploy(context: Context, options: DeployOptions): Promise<
     }
   }
 
+  const registrar = await options.registrar?.(target.host);
+  const context = registrar?.withoutToken ?? outer;
   const { key, change } = await ensureDeployKey(context, target, policy, options);
   const url = deployUrl(key.alias.host, target);
   const result = { key, folder, url, change };
   if (options.dryRun) return result;
-  const access = await waiting(`Trying the key on ${target.host}`, () => checkAccess(context, key.alias, url, policy));
+  if (registrar) await waiting(`Registering the key on ${target.host}`, () => registrar.register(key));
+  const attempt = (): Promise<Access> => checkAccess(context, key.alias, url, policy);
+  const access = await waiting(`Trying the key on ${target.host}`, () => (registrar ? patiently(attempt) : attempt()));
+  if (registrar && !access.granted) {
+    throw new GtError(
+      "key-refused",
+      `${target.host} lists the key, but does not accept it over SSH. ${access.refusal ?? ""}`.trim(),
+      "Run this again.",
+    );
+  }
   if (!access.granted) return { ...result, access };
   if (branch !== undefined && !access.branches.includes(branch)) {
     throw new GtError(
@@ -83,6 +104,9 @@ export async function deploy(context: Context, options: DeployOptions): Promise<
     );
   }
 
+  const override = sshOverride(context, repository?.config ?? (await readGlobalConfig(context)));
+  if (override && keyInCommand(context, override.command))
+    warn(context, `${override.name} names another key, which plain git will offer before the deploy key.`);
   const env = deployEnvironment(context, key.alias, policy);
   if (!repository) {
     const args = ["clone", `--origin=${remote}`, ...(branch ? [`--branch=${branch}`] : []), "--", url, folder];
@@ -117,6 +141,9 @@ async function plan(context: Context, config: SshConfig, options: DeployOptions,
   }
   const [, url = "", fragment] = /^([^#]*)(?:#(.*))?$/s.exec(source) ?? [];
   const target = parseTarget(context, config, url);
+  const { protocol, port } = parseGitUrl(url);
+  if (protocol !== "ssh" && port !== undefined)
+    warn(context, `Port ${port} belongs to ${protocol}; SSH will use ${target.port}. For another, give an ssh:// URL.`);
   const folder = destination === undefined ? vendorFolder(context, target) : userPath(context, destination);
   const repository = await repositoryAt(context, folder);
   if (repository) requireSameRepository(context, config, repository, target, remote);

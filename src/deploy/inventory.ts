@@ -5,7 +5,8 @@ import { tryReadKeyFile } from "../openssh/key-file.js";
 import type { PublicKey } from "../openssh/public-key.js";
 import { isDeployAlias } from "../store/deploy-alias.js";
 import { keyDate } from "../store/key-date.js";
-import { readStore, type Store } from "../store/store.js";
+import { readStore } from "../store/store.js";
+import type { Store } from "../store/types.js";
 import type { Context } from "../system/context.js";
 import { GtError } from "../system/errors.js";
 import { disk, type FileView } from "../system/files.js";
@@ -13,6 +14,8 @@ import type { RepositoryId } from "./target.js";
 
 export interface DeployKey extends RepositoryId {
   alias: Alias;
+  /** The repository's path in its SSH URL. */
+  path: string;
   keyFile: string;
   publicKey: PublicKey | undefined;
   createdAt: Date | undefined;
@@ -40,11 +43,13 @@ export function deployKeysIn(context: Context, config: SshConfig, store: Store, 
       .replace(/^deploy-+/, "")
       .slice(alias.hostname.length)
       .replace(/^-+/, "");
+    const repo = named ?? flattened.replace("-", "/");
     return {
       alias,
       host: canonicalHost(alias.hostname),
       port: alias.port,
-      repo: named ?? flattened.replace("-", "/"),
+      repo,
+      path: record?.path ?? `${repo}.git`,
       isCertain: named !== undefined || flattened.split("-").length <= 2,
       keyFile: alias.keyFile,
       publicKey: file?.publicKey,

@@ -13,7 +13,7 @@ import { tryReadKeyFile } from "../openssh/key-file.js";
 import { generateKey } from "../openssh/keygen.js";
 import type { HostKeyPolicy } from "../openssh/known-hosts.js";
 import { deployKeyPath } from "../store/deploy-alias.js";
-import { readStore, type Store, writeStore } from "../store/store.js";
+import { readStore, recordDeployKey, writeStore } from "../store/store.js";
 import type { Change } from "../system/change/change.js";
 import { type Changed, type ChangeOptions, transact } from "../system/change/transact.js";
 import type { Context } from "../system/context.js";
@@ -66,25 +66,20 @@ export async function ensureDeployKey(
         keyFile,
         await generateKey(context, knownForge(target.host)?.keyType ?? "ed25519", keyComment(target), options),
       );
+    if (isNew && existing) change.warn(`${keyFile} was missing, so this is a new key.`);
     // The script's blocks inherit every key under `Host *`.
     if (existing) isolate(context, change, name);
     else await stageBlock(context, change, name, keyFile, target);
 
     const alias = resolveAlias(context, loadSshConfig(context, change), name);
     const createdAt = (isNew ? undefined : existing?.createdAt) ?? context.now();
-    record(store, name, existing?.isCertain ? existing.repo : target.repo, createdAt);
+    const { repo } = existing?.isCertain ? existing : target;
+    recordDeployKey(store, { alias: name, repo, path: target.path, createdAt: createdAt.toISOString() });
     writeStore(context, change, store);
     await stagePublishedHostKeys(context, change, alias);
     const publicKey = tryReadKeyFile(keyFile, change)?.publicKey;
     return { key: { ...target, alias, keyFile, publicKey, createdAt, isCertain: true } };
   });
-}
-
-function record(store: Store, alias: string, repo: string, createdAt: Date): void {
-  const values = { alias, repo, createdAt: createdAt.toISOString() };
-  const existing = store.deployKeys.find((each) => each.alias === alias);
-  if (existing) Object.assign(existing, values);
-  else store.deployKeys.push(values);
 }
 
 /** Where only its name tells what an old key is for, and the name fits two repositories, the server is asked. */

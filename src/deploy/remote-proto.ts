@@ -53,6 +53,11 @@ export function setRemoteProtocol(
       ? webUrl(current, url, via?.hostname ?? url.host, port)
       : sshUrl(url, protocol === "git", port);
 
+    if (via && !toWeb && url.isScpLike !== (protocol === "git") && !knownForge(via.hostname)) {
+      change.warn(
+        "On a plain server, unlike a forge, host:path starts in the home folder and ssh://host/path at the root.",
+      );
+    }
     if (pushUrls.length > 0)
       change.warn(`${name} also has a push URL, which stays: ${withoutCredentials(pushUrls.join(", "))}`);
     await editConfig(context, change, repository.configFile, [

@@ -4,8 +4,15 @@ import type { Changed } from "../system/change/transact.js";
 import type { Context } from "../system/context.js";
 import { requireDeployKey } from "./inventory.js";
 
-/** Like `removeIdentity`, but it will not touch a person's alias. */
-export async function removeDeployKey(context: Context, options: RemoveOptions): Promise<Changed<RemovedIdentity>> {
-  if (hasAlias(await readSshConfig(context), options.alias)) await requireDeployKey(context, options.alias);
+/** Like `removeIdentity`, but it will not touch a person's alias. If `revoke` fails, the key stays for another try. */
+export async function removeDeployKey(
+  context: Context,
+  options: RemoveOptions,
+  revoke?: () => Promise<void>,
+): Promise<Changed<RemovedIdentity>> {
+  if (hasAlias(await readSshConfig(context), options.alias)) {
+    await requireDeployKey(context, options.alias);
+    await revoke?.();
+  }
   return removeIdentity(context, options);
 }

@@ -43,6 +43,13 @@ export function parseTarget(context: Context, config: SshConfig, text: string): 
   }
   const isSsh = url.protocol === "ssh";
   const via = resolveAlias(context, config, isSsh ? url.host : (knownForge(url.host)?.sshHosts[0] ?? url.host));
+  if (via.hostname.startsWith("deploy--")) {
+    throw new GtError(
+      "no-such-alias",
+      `The deploy key "${url.host}" has been removed.`,
+      "Name the repository again: gt deploy URL FOLDER",
+    );
+  }
   const forge = knownForge(via.hostname);
   const user = (isSsh ? (url.user ?? argumentOf(via, "user")) : undefined) ?? forge?.sshUser ?? "git";
   refuse(hostnameFault(url.host) ?? userFault(user), "the URL");
@@ -64,7 +71,9 @@ export function leadsTo(context: Context, config: SshConfig, url: string, id: Re
     const target = parseTarget(context, config, url);
     return isSameRepository({ ...target, port: parseGitUrl(url).protocol === "ssh" ? target.port : id.port }, id);
   } catch (error) {
-    if (error instanceof GtError) return false;
+    // The alias of a removed deploy key still tells its host.
+    if (error instanceof GtError)
+      return url.includes(`@deploy--${id.host}--`) && repositoryPath(parseGitUrl(url)) === id.repo;
     throw error;
   }
 }

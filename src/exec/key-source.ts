@@ -1,10 +1,10 @@
-import { existsSync, readFileSync, statSync, writeFileSync } from "node:fs";
+import { existsSync, writeFileSync } from "node:fs";
 import { inspectKey, KEY_SIZE_LIMIT } from "../openssh/key-file.js";
 import { mendPrivateKey } from "../openssh/mend-key.js";
 import { answering } from "../openssh/passphrase.js";
 import type { Context } from "../system/context.js";
-import { fileError, GtError } from "../system/errors.js";
-import { readFile } from "../system/files.js";
+import { GtError } from "../system/errors.js";
+import { readFile, requireInput } from "../system/files.js";
 import { userPath } from "../system/paths.js";
 import { runSync } from "../system/runner.js";
 
@@ -29,7 +29,11 @@ export function hasKey({ privateKey, privateKeyPath }: KeySource): boolean {
 
 export function readKey(context: Context, { privateKey, privateKeyPath, label }: KeySource): Key {
   if ((privateKey === undefined) === (privateKeyPath === undefined)) {
-    throw new GtError("usage", "A key needs either privateKey or privateKeyPath.", "Give one of them.");
+    throw new GtError(
+      "usage",
+      `${privateKey === undefined ? "Neither privateKey nor" : "Both privateKey and"} privateKeyPath came with a value.`,
+      "Give one of them.",
+    );
   }
   if (privateKeyPath === undefined) {
     const name = label ?? "The private key";
@@ -48,18 +52,9 @@ export function readKey(context: Context, { privateKey, privateKeyPath, label }:
   }
   return {
     label: path,
-    text: mendPrivateKey(readKeyBytes(path), path),
+    text: mendPrivateKey(requireInput(path, KEY_SIZE_LIMIT), path),
     certificate: readFile(`${path}-cert.pub`, KEY_SIZE_LIMIT),
   };
-}
-
-/** A pipe too, as from `<(…)`. */
-function readKeyBytes(path: string): Buffer {
-  try {
-    return statSync(path).isFIFO() ? readFileSync(path) : (readFile(path, KEY_SIZE_LIMIT) ?? Buffer.alloc(0));
-  } catch (error) {
-    throw fileError("read", path, error);
-  }
 }
 
 /** Writes the key to `file` in a form that ssh takes without a prompt. */
@@ -74,7 +69,7 @@ export function placeKey(
     throw new GtError(
       "passphrase-needed",
       `${label} is encrypted, and no passphrase was given.`,
-      "Name its variable with --passphrase-env.",
+      "Give it with --passphrase-env, or the library's `passphrase`.",
     );
   }
   writeFileSync(file, text, { mode: 0o600 });

@@ -23,7 +23,8 @@ function open(options: SshKeyOptions): { handle: SshWrapper; wrapper: Wrapper } 
     source?.privateKey?.toString(),
   );
   // Whichever variables the secrets came from, no child needs them.
-  const isSecret = (value: string | undefined): boolean => Boolean(value) && secrets.includes(value);
+  const isSecret = (value: string | undefined): boolean =>
+    Boolean(value) && (secrets.includes(value) || (value === options.passphrase && (value?.length ?? 0) > 5));
   const env = Object.fromEntries(Object.entries(context.env).filter(([, value]) => !isSecret(value)));
   const wrapper = openWrapper({ ...context, env }, options);
   let restore: (() => void) | undefined;
@@ -43,7 +44,7 @@ function open(options: SshKeyOptions): { handle: SshWrapper; wrapper: Wrapper } 
 }
 
 /** Prepares an environment in which git connects with the given key and no other. */
-export function createSshWrapper(options: SshKeyOptions): SshWrapper {
+export function createSshWrapper(options: SshKeyOptions = {}): SshWrapper {
   return open(options).handle;
 }
 

@@ -46,14 +46,14 @@ function repositoryPatterns(url: GitUrl): string {
   const forge = knownForge(url.host);
   const hosts = forge
     ? [...forge.sshHosts, ...(forge.fallbackHost ? [forge.fallbackHost] : [])]
-    : [url.host, url.host.toLowerCase()];
+    : [url.host.toLowerCase()];
   const port = !forge && url.protocol === "ssh" && url.port !== undefined ? url.port : "*";
   const anyCase = (text: string): string =>
     text.replace(/[a-z]|[^a-z]+/gi, (part) =>
       /[a-z]/i.test(part) ? `[${part.toLowerCase()}${part.toUpperCase()}]` : shellQuote(part),
     );
   const path = (forge ? anyCase : shellQuote)(repositoryPath(url));
-  return [...new Set(hosts)].map((host) => `${shellQuote(host)}:${port}:${path}`).join(" | ");
+  return hosts.map((host) => `${shellQuote(host)}:${port}:${path}`).join(" | ");
 }
 
 export function wrapperScript(context: Context, settings: ScriptSettings): string {
@@ -68,8 +68,9 @@ export function wrapperScript(context: Context, settings: ScriptSettings): strin
       push_key: optionPath(pushKey),
       agent: optionPath(agentSocket) || "none",
       home_known_hosts: ["known_hosts", "known_hosts2"].map((name) => join(sshDir(context), name)).join("\n"),
-      // The script puts each in front of the last, so the user's options beat the policy's.
-      extra_options: [strictnessOption(policy), ...options.toReversed()].join("\n"),
+      // The script puts each in front of the last, so the user's options win. At INFO, ssh would
+      // claim to have added a host permanently.
+      extra_options: ["LogLevel ERROR", strictnessOption(policy), ...options.toReversed()].join("\n"),
     }),
     `ask_user_config() { ${userConfigCommand(
       context,

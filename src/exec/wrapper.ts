@@ -1,12 +1,15 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { knownForge } from "../forge/hosts.js";
 import { type GitUrl, parseGitUrl, repositoryPath } from "../git/url.js";
+import { loadSshConfig } from "../openssh/config/load.js";
 import { parseSshOption } from "../openssh/config/options.js";
+import { resolveHost } from "../openssh/config/resolve.js";
 import { type HostKeyPolicy, hostKeyPolicy } from "../openssh/known-hosts.js";
 import { onExit } from "../system/cleanup.js";
 import type { Context, Environment } from "../system/context.js";
 import { fileError, GtError } from "../system/errors.js";
-import { readFile } from "../system/files.js";
+import { requireInput } from "../system/files.js";
 import { userPath } from "../system/paths.js";
 import { findProgram, isExecutable, runSync, startCompanion } from "../system/runner.js";
 import { makeFolderIn, removeFolder, temporaryParents } from "../system/scratch.js";
@@ -55,7 +58,7 @@ export function openWrapper(context: Context, options: WrapperOptions, agentKey?
   const main = hasKey(options) || !(agentKey || options.repoKeys?.length) ? readKey(context, options) : undefined;
   const push = options.pushKey && readKey(context, options.pushKey);
   const repoKeys = (options.repoKeys ?? []).map((source) => ({
-    url: repositoryUrl(source.url),
+    url: repositoryUrl(context, source.url),
     key: readKey(context, source),
   }));
   const base = {
@@ -110,9 +113,18 @@ function requireSsh(context: Context): string {
   throw new GtError("tool-missing", "ssh is not installed, or not on PATH.", "Install the OpenSSH client.");
 }
 
-function repositoryUrl(text: string): GitUrl {
-  const url = parseGitUrl(/^[^:/]+\.[^:/]+\//.test(text) ? `https://${text}` : text);
-  if (url.host !== "" && repositoryPath(url) !== "") return url;
+/** Takes npm's spelling too. An alias stands for its real host. */
+function repositoryUrl(context: Context, text: string): GitUrl {
+  const plain = text
+    .replace(/#.*/, "")
+    .replace(/^git\+(?=https)/, "")
+    .replace(/^(?:git\+)?ssh:\/\/([^/]+:\D)/, "$1");
+  const url = parseGitUrl(/^[^:/]+\.[^:/]+\//.test(plain) ? `https://${plain}` : plain);
+  if (url.host !== "" && repositoryPath(url) !== "") {
+    return url.protocol === "ssh" && !knownForge(url.host)
+      ? { ...url, host: resolveHost(context, loadSshConfig(context), url.host).hostname }
+      : url;
+  }
   throw new GtError(
     "invalid-input",
     `"${withoutCredentials(text)}" is not the URL of a repository.`,
@@ -142,9 +154,7 @@ function sshOptionsOf(context: Context, { logLevel, sshOptions = [] }: WrapperOp
 }
 
 function readKnownHosts(path: string): string {
-  const bytes = readFile(path);
-  if (!bytes) throw new GtError("no-such-file", `There is no known_hosts file at ${path}.`, "Check the path.");
-  return `${decodeSaved(bytes).replaceAll("\r", "")}\n`;
+  return `${decodeSaved(requireInput(path)).replaceAll("\r", "\n")}\n`;
 }
 
 /** GIT_SSH must be a program, and hardened machines mount /tmp with noexec. */

@@ -35,6 +35,8 @@ import {
 } from "./names.js";
 import { parseBlockOption } from "./ssh-options.js";
 
+export const DEFAULT_HOST = "github.com";
+
 export interface AddOptions extends ChangeOptions {
   /** Default, with `keyPath`: the key's file name less `id_<type>_`. */
   alias?: string | undefined;
@@ -134,7 +136,7 @@ function settleOptions(
     throw new GtError("missing-input", "A new key needs an email address.", "Give --email.");
   if (key && options.type)
     throw new GtError("invalid-input", "An existing key has its type already.", "Leave out --type.");
-  const hostname = options.hostname ?? "github.com";
+  const hostname = options.hostname ?? DEFAULT_HOST;
   const forge = knownForge(hostname);
   const { user = forge?.sshUser ?? "git", port, type = forge?.keyType ?? "ed25519" } = options;
   refuse(aliasFault(alias), "--alias");

@@ -15,7 +15,7 @@ export async function findUnconfiguredKeys(context: Context, fragment: string): 
   const aliases = allAliases(context, await readSshConfig(context));
   const used = new Set(aliases.flatMap(({ keyFile }) => (keyFile ? realTarget(keyFile.replace(/\.pub$/, "")) : [])));
   return listFolder(sshDir(context))
-    .filter((name) => name.toLowerCase().includes(fragment.toLowerCase()) && !/\.old-\d+/.test(name))
+    .filter((name) => name.toLowerCase().includes(fragment.toLowerCase()) && !/\.(old-\d+|new)$/.test(name))
     .sort()
     .map((name) => join(sshDir(context), name))
     .filter((path) => {

@@ -4,7 +4,7 @@ import { type ConditionalInclude, conditionalIncludes, conditionPath, conditionU
 import { keyInCommand } from "../git/transport.js";
 import { parseGitUrl, rewritesOf } from "../git/url.js";
 import { remoteScope, type Scope } from "../profile/rules.js";
-import type { IdentityRecord } from "../store/store.js";
+import type { IdentityRecord } from "../store/types.js";
 import type { Context } from "../system/context.js";
 import { GtError } from "../system/errors.js";
 import { realTarget } from "../system/files.js";

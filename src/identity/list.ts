@@ -1,6 +1,7 @@
 import { type Alias, allAliases, readSshConfig } from "../openssh/config/aliases.js";
 import { tryReadKeyFile } from "../openssh/key-file.js";
 import type { PublicKey } from "../openssh/public-key.js";
+import { isDeployAlias } from "../store/deploy-alias.js";
 import { type Context, warn } from "../system/context.js";
 
 export interface IdentitySummary {
@@ -15,9 +16,9 @@ export interface IdentitySummary {
 
 const SUMMARIZED = ["hostname", "user", "port", "identityfile"];
 
-/** Every concrete alias in the user's ssh config and its Includes. Runs no `Match exec`. */
-export async function listIdentities(context: Context): Promise<IdentitySummary[]> {
-  const aliases = allAliases(context, await readSshConfig(context));
+/** Every concrete alias in the user's ssh config and its Includes; deploy keys only with `all`. Runs no `Match exec`. */
+export async function listIdentities(context: Context, { all = false } = {}): Promise<IdentitySummary[]> {
+  const aliases = allAliases(context, await readSshConfig(context)).filter((alias) => all || !isDeployAlias(alias));
   const unsure = aliases.filter(({ undecided }) => undecided.some(({ keyword }) => SUMMARIZED.includes(keyword)));
   if (unsure.length > 0) {
     const names = unsure.map(({ host }) => host).join(", ");

@@ -3,7 +3,7 @@ import { configValue } from "../git/config.js";
 import { type Alias, allAliases, hasAlias, readSshConfig, resolveAlias } from "../openssh/config/aliases.js";
 import { removeHostBlocks } from "../openssh/config/host-block.js";
 import { loadSshConfig } from "../openssh/config/load.js";
-import { earlierKeyFiles, tryReadKeyFile } from "../openssh/key-file.js";
+import { earlierKeyFiles, pendingKeyFile, tryReadKeyFile } from "../openssh/key-file.js";
 import { askSsh } from "../openssh/ssh.js";
 import { editIdentities } from "../profile/edit.js";
 import { withdrawSigningKey } from "../signing/setup.js";
@@ -81,7 +81,7 @@ async function releaseKey(draft: Draft, alias: Alias, purge: boolean): Promise<s
     return keep("your global user.signingkey names it");
   }
 
-  const files = [keyFile, ...earlierKeyFiles(keyFile, change)]
+  const files = [keyFile, pendingKeyFile(keyFile), ...earlierKeyFiles(keyFile, change)]
     .flatMap((path) => [path, `${path}.pub`])
     .filter((path) => !isLink(path) && change.read(path));
   for (const path of files) change.remove(path, { secret: true, purge });

@@ -8,7 +8,8 @@ import type { Alias } from "../openssh/config/aliases.js";
 import { fragmentPath, isGenerated } from "../profile/layout.js";
 import { isNamedLikeHost, routePairs } from "../profile/routes.js";
 import type { Draft } from "../store/draft.js";
-import { ensureIdentity, type Selection } from "../store/store.js";
+import { ensureIdentity } from "../store/store.js";
+import type { Selection } from "../store/types.js";
 import { DAY_MS } from "../system/duration.js";
 import { tildePath } from "../system/paths.js";
 

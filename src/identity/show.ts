@@ -6,7 +6,7 @@ import { agentKeys, holdsKey } from "../openssh/agent.js";
 import { type Alias, agentSocketOf, isWrittenFor, readSshConfig, requireAlias } from "../openssh/config/aliases.js";
 import { wrongAccountRisks } from "../openssh/config/risks.js";
 import { isPrivateKey, publicFileCommand, readKeyFile, tryReadKeyFile } from "../openssh/key-file.js";
-import { emailOf, keyLine, shortType } from "../openssh/public-key.js";
+import { emailOf, keyLine, type PublicKey, shortType } from "../openssh/public-key.js";
 import { confirmed } from "../openssh/ssh.js";
 import { isTrusted, readSigners, signersPath } from "../signing/allowed-signers.js";
 import { signingKeyOf } from "../signing/status.js";
@@ -124,15 +124,18 @@ function remotesThrough({ config }: Repository, alias: string): string[] {
 
 /** The line to paste into a forge. */
 export async function publicKeyOf(context: Context, name: string): Promise<string> {
-  const { keyFile } = requireAlias(context, await readSshConfig(context), name);
-  if (!keyFile) throw new GtError("no-such-key", `"${name}" has no IdentityFile.`, "Add one to its Host block.");
+  return keyLine(requirePublicKey(requireAlias(context, await readSshConfig(context), name)));
+}
+
+export function requirePublicKey({ host, keyFile }: Alias): PublicKey {
+  if (!keyFile) throw new GtError("no-such-key", `"${host}" has no IdentityFile.`, "Add one to its Host block.");
   const key = readKeyFile(keyFile);
-  if (key?.publicKey) return keyLine(key.publicKey);
+  if (key?.publicKey) return key.publicKey;
   throw key
     ? new GtError("invalid-key", `${keyFile} has no readable public half.`, `Run: ${publicFileCommand(keyFile)}`)
     : new GtError(
         "no-such-key",
-        `The key of "${name}", ${keyFile}, is missing.`,
+        `The key of "${host}", ${keyFile}, is missing.`,
         "Put it back, or remove the alias and add it again.",
       );
 }

@@ -1,6 +1,7 @@
 import { type Alias, allAliases, readSshConfig } from "../openssh/config/aliases.js";
 import type { SshConfig } from "../openssh/config/load.js";
-import { readStore, type Store } from "../store/store.js";
+import { readStore } from "../store/store.js";
+import type { Store } from "../store/types.js";
 import type { Context } from "../system/context.js";
 import { realTarget } from "../system/files.js";
 

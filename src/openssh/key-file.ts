@@ -95,3 +95,8 @@ export function earlierKeyFiles(path: string, files: FileView = disk): string[] 
     .filter((name) => name.startsWith(prefix) && /^[\d_-]+$/.test(name.slice(prefix.length)));
   return names.sort().map((name) => join(dirname(path), name));
 }
+
+/** Where a rotation keeps the next key until the server has accepted it. */
+export function pendingKeyFile(path: string): string {
+  return `${path}.new`;
+}

@@ -9,7 +9,7 @@ const PEM_ENCRYPTION = /^\s*Proc-Type:\s*4,ENCRYPTED\s*DEK-Info:\s*(AES-\d+-CBC,
  * A private key as OpenSSH reads it, from the forms that secret stores and editors turn one into: other line ends,
  * escaped or missing ones, indentation, quotes, or base64 of the whole. No error repeats any of the value.
  */
-export function mendPrivateKey(input: string | Buffer, source = "The private key"): string {
+export function mendPrivateKey(input: string | Buffer = "", source = "The private key"): string {
   const fail = (cause: string, hint = "Store the whole private key file, or base64 of it."): never => {
     throw new GtError("invalid-key", `${source} ${cause}.`, hint);
   };

@@ -3,7 +3,7 @@ import { type ConfigPair, configLines, literalPattern } from "../git/config-text
 import { type Alias, hasAlias, resolveAlias } from "../openssh/config/aliases.js";
 import { loadSshConfig } from "../openssh/config/load.js";
 import type { Draft } from "../store/draft.js";
-import type { Rule, Selection } from "../store/store.js";
+import type { Rule, Selection } from "../store/types.js";
 import { isInside } from "../system/paths.js";
 import { shellQuote } from "../system/text.js";
 import { authorPairs, type Identity, markerPairs, signerScript, signingPairs } from "./identity-config.js";

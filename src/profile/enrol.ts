@@ -5,7 +5,8 @@ import { trustSigningKey } from "../signing/setup.js";
 import { usableEmailOf } from "../store/author.js";
 import { isDeployAlias } from "../store/deploy-alias.js";
 import type { Draft } from "../store/draft.js";
-import { ensureIdentity, findIdentity, type IdentityRecord } from "../store/store.js";
+import { ensureIdentity, findIdentity } from "../store/store.js";
+import type { IdentityRecord } from "../store/types.js";
 import { GtError } from "../system/errors.js";
 import { shellQuote } from "../system/text.js";
 

@@ -4,7 +4,7 @@ import { type Alias, agentSocketOf } from "../openssh/config/aliases.js";
 import { argumentOf } from "../openssh/config/resolve.js";
 import { SIGNERS_KEY, signersPath } from "../signing/allowed-signers.js";
 import type { Draft } from "../store/draft.js";
-import type { IdentityRecord } from "../store/store.js";
+import type { IdentityRecord } from "../store/types.js";
 import { userPath } from "../system/paths.js";
 import { shellQuote } from "../system/text.js";
 import { fragmentPath } from "./layout.js";

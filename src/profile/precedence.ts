@@ -1,6 +1,6 @@
 import { hasAlias, resolveAlias } from "../openssh/config/aliases.js";
 import type { SshConfig } from "../openssh/config/load.js";
-import type { Rule, Selection, Store } from "../store/store.js";
+import type { Rule, Selection, Store } from "../store/types.js";
 import type { Context } from "../system/context.js";
 import { isInside, tildePath } from "../system/paths.js";
 import { matchesUrlPattern, remoteSpellings } from "./routes.js";

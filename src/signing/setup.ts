@@ -5,7 +5,7 @@ import { secretKeys } from "../gpg/keys.js";
 import type { PublicKey } from "../openssh/public-key.js";
 import { emailFault } from "../store/author.js";
 import type { Draft } from "../store/draft.js";
-import type { IdentityRecord } from "../store/store.js";
+import type { IdentityRecord } from "../store/types.js";
 import { isWritable } from "../system/files.js";
 import { tildePath } from "../system/paths.js";
 import { findProgram } from "../system/runner.js";

@@ -6,70 +6,49 @@ import { disk, type FileView } from "../system/files.js";
 import { configDir } from "../system/paths.js";
 import { parseVersioned } from "../system/versioned.js";
 import { SIGN_MODES } from "./author.js";
+import { API_KINDS, type IdentityRecord, type Store } from "./types.js";
 
 const STORE_VERSION = 1;
 
 const timestamp = v.pipe(v.string(), v.isoTimestamp());
+const optionalText = v.optional(v.string());
+const listOf = <Item extends v.GenericSchema>(item: Item) => v.optional(v.array(item), () => []);
 
 // Loose objects carry fields that this version does not know through a rewrite.
 const identitySchema = v.looseObject({
   alias: v.string(),
-  name: v.optional(v.string()),
-  email: v.optional(v.string()),
-  /** Commits under these were made as this identity too. */
+  name: optionalText,
+  email: optionalText,
   formerEmails: v.optional(v.array(v.string())),
-  /** Whether the SSH key is set up for signing. */
   signsWithKey: v.optional(v.boolean(), false),
   sign: v.optional(v.picklist(SIGN_MODES), "inherit"),
-  gpgKey: v.optional(v.string()),
-  /** Known from a hand-made set-up, which still decides where it applies. */
+  gpgKey: optionalText,
   imported: v.optional(v.boolean()),
   keyCreatedAt: v.optional(timestamp),
-  /** What a rollback restores with each `.old-<timestamp>` file. */
   earlierKeys: v.optional(
-    v.array(v.looseObject({ file: v.string(), email: v.optional(v.string()), createdAt: v.optional(timestamp) })),
+    v.array(v.looseObject({ file: v.string(), email: optionalText, createdAt: v.optional(timestamp) })),
   ),
 });
 
-/** A repository that chose an identity. Its submodules cannot see its config, so they are found by this path. */
-const selectionSchema = v.looseObject({
-  gitDir: v.string(),
-  alias: v.string(),
-  signs: v.boolean(),
-  since: v.string(),
-});
-
-/** With neither `dir` nor `remote`, it is the default. */
 const ruleSchema = v.looseObject({
   alias: v.string(),
-  /** A real, absolute path. */
-  dir: v.optional(v.string()),
-  /** `HOST/OWNER[/…]` */
-  remote: v.optional(v.string()),
+  dir: optionalText,
+  remote: optionalText,
   https: v.optional(v.boolean(), false),
-  /** The user's own git config carries this rule out. */
   imported: v.optional(v.boolean()),
 });
 
-const deployKeySchema = v.looseObject({ alias: v.string(), repo: v.string(), createdAt: timestamp });
-
 const storeSchema = v.looseObject({
   version: v.literal(STORE_VERSION),
-  identities: v.optional(v.array(identitySchema), () => []),
-  rules: v.optional(v.array(ruleSchema), () => []),
-  /** `gt profile default --none` */
+  identities: listOf(identitySchema),
+  rules: listOf(ruleSchema),
   requiresRule: v.optional(v.boolean()),
-  selections: v.optional(v.array(selectionSchema), () => []),
-  deployKeys: v.optional(v.array(deployKeySchema), () => []),
-  /** The global `user.signingkey`, where gt set it. */
-  globalSigningKey: v.optional(v.string()),
+  selections: listOf(v.looseObject({ gitDir: v.string(), alias: v.string(), signs: v.boolean(), since: timestamp })),
+  deployKeys: listOf(v.looseObject({ alias: v.string(), repo: v.string(), path: v.string(), createdAt: timestamp })),
+  retiring: listOf(v.looseObject({ alias: v.string(), publicKey: v.string() })),
+  forges: listOf(v.looseObject({ host: v.string(), kind: v.picklist(API_KINDS), apiUrl: optionalText })),
+  globalSigningKey: optionalText,
 });
-
-export type IdentityRecord = v.InferOutput<typeof identitySchema>;
-export type Rule = v.InferOutput<typeof ruleSchema>;
-export type Selection = v.InferOutput<typeof selectionSchema>;
-/** What ssh and git config cannot say. It holds no secret. */
-export type Store = v.InferOutput<typeof storeSchema>;
 
 export function storePath(context: Context): string {
   return join(configDir(context), "identities.json");
@@ -102,6 +81,7 @@ export function forgetIdentity(store: Store, alias: string): void {
   const isOther = (entry: { alias: string }): boolean => entry.alias !== alias;
   store.identities = store.identities.filter(isOther);
   store.deployKeys = store.deployKeys.filter(isOther);
+  store.retiring = store.retiring.filter(isOther);
   store.rules = store.rules.filter(isOther);
   store.selections = store.selections.filter(isOther);
 }
@@ -113,4 +93,17 @@ export function changeEmail(identity: IdentityRecord, email: string | undefined)
   );
   identity.formerEmails = former.length > 0 ? former : undefined;
   identity.email = email;
+}
+
+/** A change to the store alone, for what no git config follows from. */
+export function editStore(context: Context, change: Change, edit: (store: Store) => void): void {
+  const store = readStore(context, change);
+  edit(store);
+  writeStore(context, change, store);
+}
+
+export function recordDeployKey({ deployKeys }: Store, key: Store["deployKeys"][number]): void {
+  const existing = deployKeys.find(({ alias }) => alias === key.alias);
+  if (existing) Object.assign(existing, key);
+  else deployKeys.push(key);
 }

@@ -4,10 +4,10 @@ export const DAY_MS = 86_400_000;
 const SECONDS: Record<string, number> = { "": 1, s: 1, m: 60, h: 3600, d: 86_400, w: 604_800 };
 
 /** The seconds in a time as OpenSSH writes it, such as `90d` or `1h30m`. */
-export function requireDuration(text: string): number {
+export function requireDuration(text: string, { allowsZero = false } = {}): number {
   const parts = /^(\d+[smhdw])*\d+[smhdw]?$/i.test(text) ? [...text.toLowerCase().matchAll(/(\d+)(\D?)/g)] : [];
   const seconds = parts.reduce((sum, [, count, unit = ""]) => sum + Number(count) * (SECONDS[unit] ?? 0), 0);
-  if (seconds > 0 && seconds < 2 ** 31) return seconds;
+  if (parts.length > 0 && (seconds > 0 || allowsZero) && seconds < 2 ** 31) return seconds;
   throw new GtError("invalid-input", `"${text}" is not a length of time.`, "Write one such as 45m, 8h or 90d.");
 }
 

@@ -32,7 +32,7 @@ const FILE_FAULTS: Record<string, [cause: string, hint: string]> = {
   EROFS: ["the file system is read-only", "Remount it, or point gt at a writable place."],
   ENOSPC: ["the disk is full", "Free some space and run the command again."],
   EDQUOT: ["the disk quota is used up", "Free some space and run the command again."],
-  EISDIR: ["it is a folder", "Name a file, or move the folder away."],
+  EISDIR: ["it is a folder", "A file is needed there."],
   ENOTDIR: ["a part of the path is not a folder", "Check the path."],
   ELOOP: ["its symbolic links form a loop", "Mend the link."],
   EBUSY: ["it is a mount point, which cannot be replaced in one step", "Mount its folder in its place."],

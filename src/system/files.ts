@@ -45,6 +45,17 @@ export function readFile(path: string, sizeLimit = CONFIG_SIZE_LIMIT): Buffer | 
   }
 }
 
+/** A file that the user names as input. It may be a pipe, as from `<(…)`. */
+export function requireInput(path: string, sizeLimit = CONFIG_SIZE_LIMIT): Buffer {
+  try {
+    const bytes = existsSync(path) && statSync(path).isFIFO() ? readFileSync(path) : readFile(path, sizeLimit);
+    if (bytes) return bytes;
+  } catch (error) {
+    throw fileError("read", path, error);
+  }
+  throw new GtError("no-such-file", `There is no file ${path}.`, "Check the path.");
+}
+
 export function listFolder(folder: string): string[] {
   try {
     return readdirSync(folder);

@@ -3,9 +3,9 @@ import { accessSync, constants, existsSync } from "node:fs";
 import type { Socket } from "node:net";
 import { delimiter, join } from "node:path";
 import { withCleanup } from "./cleanup.js";
-import type { Context, Environment } from "./context.js";
+import { type Context, type Environment, warn } from "./context.js";
 import { errnoOf, GtError, messageOf } from "./errors.js";
-import { forwardingSignals } from "./signals.js";
+import { forwardingSignals, reachesWholeJob } from "./signals.js";
 import { decodeText } from "./text.js";
 
 const DEFAULT_TIME_LIMIT_MS = 30_000;
@@ -125,7 +125,9 @@ export async function runAttached(
 ): Promise<Exit> {
   let child: ChildProcess | undefined;
   return forwardingSignals(
-    (signal) => child?.kill(signal),
+    (signal) => {
+      if (!reachesWholeJob(signal)) child?.kill(signal);
+    },
     () => {
       child = start(context, program, args, { ...options, stdio: "inherit" });
       return exitOf(child, program);
@@ -223,7 +225,13 @@ export function isExecutable(path: string): boolean {
   }
 }
 
-/** Runs a user's command line. */
+/** Runs a user's command line, which never gets gt's own token. One that is not found ends with 127, as in a shell. */
 export function runCommand(context: Context, [program = "", ...args]: string[], env: Environment): Promise<Exit> {
-  return runAttached(context, program, args, { env });
+  return runAttached(context, program, args, { env: { ...env, GITTOOL_FORGE_TOKEN: undefined } }).catch(
+    (error: unknown) => {
+      if (!(error instanceof GtError) || error.code !== "tool-missing") throw error;
+      warn(context, error.message);
+      return { status: 127, signal: null };
+    },
+  );
 }

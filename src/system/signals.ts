@@ -1,4 +1,6 @@
-const FORWARDED = ["SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT", "SIGUSR2"] as const;
+import { readFileSync } from "node:fs";
+
+const FORWARDED = ["SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT", "SIGUSR2", "SIGALRM"] as const;
 let forwarders = 0;
 
 /** Whether signals now belong to a program that gt waits for. */
@@ -18,5 +20,18 @@ export async function forwardingSignals<T>(
   } finally {
     forwarders -= 1;
     for (const signal of FORWARDED) process.off(signal, forward);
+  }
+}
+
+/** A terminal sends Ctrl-C to the program too. Many take a second one for "stop without tidying up". */
+export function reachesWholeJob(signal: NodeJS.Signals): boolean {
+  if ((signal !== "SIGINT" && signal !== "SIGQUIT") || !process.stderr.isTTY) return false;
+  try {
+    const [, , group, , , foregroundGroup] = readFileSync("/proc/self/stat", "latin1")
+      .replace(/^.*\) /s, "")
+      .split(" ");
+    return group === foregroundGroup;
+  } catch {
+    return true;
   }
 }

@@ -1,7 +1,7 @@
 import { recipientsOf } from "../gpg/crypt.js";
 import { secretKeys } from "../gpg/keys.js";
 import { hasAlias, readSshConfig, resolveAlias } from "../openssh/config/aliases.js";
-import { earlierKeyFiles, KEY_SIZE_LIMIT, tryReadKeyFile } from "../openssh/key-file.js";
+import { earlierKeyFiles, KEY_SIZE_LIMIT, pendingKeyFile, tryReadKeyFile } from "../openssh/key-file.js";
 import { changePassphrase } from "../openssh/keygen.js";
 import type { Change } from "../system/change/change.js";
 import { type Changed, transact } from "../system/change/transact.js";
@@ -37,7 +37,7 @@ export function rotateMaster(context: Context, options: MasterOptions = {}): Pro
         );
       }
       // A rollback needs these to open too. One from before the link has a passphrase of its own, and keeps it.
-      for (const earlier of earlierKeyFiles(path, change)) {
+      for (const earlier of [...earlierKeyFiles(path, change), pendingKeyFile(path)]) {
         if (tryReadKeyFile(earlier, change)?.encrypted) await reencrypt(earlier);
       }
     }

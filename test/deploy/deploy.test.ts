@@ -203,3 +203,19 @@ describe("remote-proto", () => {
     });
   });
 });
+
+test("a checkout whose key was removed gets a new one", async () => {
+  const job = await ciJob();
+  const { home, forge } = job;
+  const args = [forge.url("acme/app"), "app"];
+  await authorize(job, args);
+  await home.git(["deploy", ...args]);
+  expect([await home.must("gt", ["ssh", "list"]), await home.must("gt", ["ssh", "list", "--all"])]).toEqual([
+    "",
+    ALIAS,
+  ]);
+  await home.must("gt", ["deploy-key", "remove", ALIAS]);
+  expect((await home.gt(["deploy", "app", "--yes"])).stderr).toContain("has been removed");
+  await authorize(job, args);
+  await home.git(["deploy", ...args]);
+});

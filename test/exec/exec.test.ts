@@ -3,7 +3,7 @@ import { expect, test } from "vitest";
 import { publishedHostKeys } from "../../src/forge/host-keys.js";
 import { keyFromLine } from "../../src/openssh/public-key.js";
 import { ciJob } from "../support/ci.js";
-import { eventually, startForge } from "../support/fixtures.js";
+import { eventually, openTerminal, startForge } from "../support/fixtures.js";
 import { useGpg } from "../support/gpg.js";
 import { startSshd } from "../support/sshd.js";
 
@@ -277,4 +277,29 @@ test("--alias takes a plain key, one in the agent, or one in the vault; no Node 
     expect(forge.log().at(-1)).toBe(`${alias} upload-pack acme/app`);
   }
   expect(await leftovers()).toEqual([]);
+});
+
+test("--repo-key takes npm's spelling and an alias; a missing command ends with 127", async () => {
+  const { home, forge, key, lsRemote } = await ciJob();
+  home.write(".ssh/config", "Host short\n  HostName 127.0.0.1\n");
+  const path = await key("given", ["acme/app"]);
+  for (const url of [`git+${forge.url("acme/app")}#main`, "git+ssh://git@127.0.0.1:acme/app.git", "short:acme/app"]) {
+    expect(await home.gt(["exec", "--repo-key", `${url}=${path}`, "--", ...lsRemote])).toMatchObject({
+      status: 0,
+      stderr: "",
+    });
+  }
+  expect((await home.gt(["exec", "--key", path, "--", "no-such-program"])).status).toBe(127);
+});
+
+test("Ctrl-C on a terminal reaches the command once", async () => {
+  const { home, key } = await ciJob();
+  home.write(
+    "count.js",
+    'let n = 0; process.on("SIGINT", () => n++ || setTimeout(() => process.exit(n), 500)); console.log("ready"); setInterval(() => {}, 99);',
+  );
+  const terminal = await openTerminal(home, `gt exec --key ${await key("given", [])} -- node count.js`);
+  await terminal.waitFor("ready");
+  await terminal.press("C-c");
+  expect(await terminal.exit()).toBe(1);
 });

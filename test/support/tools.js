@@ -40,6 +40,21 @@ export function findTool(name) {
   return folders.map((folder) => join(folder, name)).find(existsSync);
 }
 
+/** GitHub's own description of its API. Its package unpacks to 400 MB, so only this file is taken from it. */
+export function githubDescription() {
+  const file = "package/generated/api.github.com.json";
+  if (!existsSync(join(CACHE, file))) {
+    mkdirSync(CACHE, { recursive: true });
+    const tarball = execFileSync("npm", ["pack", "--silent", "@octokit/openapi@24.0.0"], {
+      cwd: CACHE,
+      encoding: "utf8",
+    }).trim();
+    execFileSync("tar", ["-xzf", tarball, file], { cwd: CACHE });
+    rmSync(join(CACHE, tarball));
+  }
+  return join(CACHE, file);
+}
+
 export function installTools(names) {
   const missing = names.filter((name) => !findTool(name));
   if (missing.length === 0) return;

@@ -1,5 +1,6 @@
 import type { Command } from "commander";
 import { readDeployKeys, summarizeDeployKey } from "../../deploy/inventory.js";
+import { localDate } from "../../system/duration.js";
 import { command, type JsonFlag, jsonOption } from "../define.js";
 import type { Session } from "../session.js";
 import { printTable } from "../ui/layout.js";
@@ -8,13 +9,13 @@ export function define({ context, terminal }: Session): Command {
   return command("list", "List this machine's deploy keys", "gt deploy-key list")
     .addOption(jsonOption())
     .action(async (flags: JsonFlag) => {
-      const keys = (await readDeployKeys(context)).map(summarizeDeployKey);
-      const rows = keys.map(({ alias, host, repo, createdAt }) => [
-        alias,
-        `${host}/${repo}`,
-        createdAt?.slice(0, 10) ?? "key missing",
+      const keys = await readDeployKeys(context);
+      const rows = keys.map(({ alias, host, port, repo, createdAt }) => [
+        alias.host,
+        `${host}${port === 22 ? "" : `:${port}`}/${repo}`,
+        createdAt ? localDate(createdAt) : "key missing",
       ]);
-      if (flags.json) terminal.json(keys);
+      if (flags.json) terminal.json(keys.map(summarizeDeployKey));
       else if (keys.length > 0) printTable(terminal, ["ALIAS", "REPOSITORY", "CREATED"], rows);
       else terminal.say("No deploy keys yet. Make one with: gt deploy URL");
     });

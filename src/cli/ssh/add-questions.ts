@@ -1,6 +1,6 @@
 import { existsSync } from "node:fs";
 import { configValue } from "../../git/config.js";
-import type { AddOptions } from "../../identity/add.js";
+import { type AddOptions, DEFAULT_HOST } from "../../identity/add.js";
 import { findUnconfiguredKeys, locateKey, needsPassphraseToRegister } from "../../identity/existing-key.js";
 import { aliasFault, aliasFromKeyPath, clashingAlias, hostnameFault } from "../../identity/names.js";
 import { readSshConfig } from "../../openssh/config/aliases.js";
@@ -44,7 +44,7 @@ export async function gatherAddOptions(
       alias === ""
         ? "An alias is needed."
         : (aliasFault(alias) ?? (clashingAlias(config, alias) && `"${alias}" is taken.`));
-    options.hostname ??= await askText("Host name", { fallback: "github.com", fault: hostnameFault });
+    options.hostname ??= await askText("Host name", { fallback: DEFAULT_HOST, fault: hostnameFault });
     options.alias ??= await askText("Alias, such as work or personal", {
       fallback: key && aliasFromKeyPath(key.path),
       fault,

@@ -1,15 +1,21 @@
 import { type Command, Option } from "commander";
-import { type AddedIdentity, addIdentity } from "../../identity/add.js";
+import { signIn, type UploadOptions, uploadKey } from "../../fleet/upload.js";
+import { addIdentity, DEFAULT_HOST } from "../../identity/add.js";
 import { KEY_TYPES } from "../../openssh/keygen.js";
 import { tildePath } from "../../system/paths.js";
 import { command, dryRunOption, repeated, wholeNumber } from "../define.js";
+import { accountConsent, requireGate, titleOption, withForgeFlags } from "../forge-flags.js";
 import type { Session } from "../session.js";
 import { conclude } from "../ui/outcome.js";
+import { withSpinner } from "../ui/spinner.js";
 import { type AddFlags, gatherAddOptions } from "./add-questions.js";
 import { presentKey } from "./present-key.js";
+import { uploadText } from "./upload.js";
+
+type Flags = AddFlags & UploadOptions & { upload?: boolean; yes?: boolean };
 
 export function define(session: Session): Command {
-  return command(
+  const base = command(
     "add",
     "Make or register a key, and give it an alias",
     "gt ssh add",
@@ -36,17 +42,37 @@ export function define(session: Session): Command {
     .option("--option <Key=Value>", "Another line for the Host block; repeatable", repeated)
     .option("--no-agent", "Do not load the key into ssh-agent")
     .option("--no-sign", "Do not set the key up for signing")
+    .option("--upload", "Add the key to your account on the forge")
+    .addOption(titleOption())
+    .option("--yes", "Do not ask whether that account is the right one");
+  return withForgeFlags(base)
     .addOption(dryRunOption())
-    .action(async (key: string | undefined, flags: AddFlags) => {
-      const added = await addIdentity(session.context, await gatherAddOptions(session, key, flags));
-      await conclude(session.terminal, added.change, () => announce(session, added));
-    });
+    .action((key: string | undefined, flags: Flags) => add(session, key, flags));
 }
 
-async function announce(session: Session, added: AddedIdentity): Promise<void> {
+async function add(session: Session, key: string | undefined, flags: Flags): Promise<void> {
   const { context, terminal } = session;
-  const { alias, hostname, keyFile, existed, publicKey } = added;
-  const summary = `"${alias}" for ${hostname}, with the key ${tildePath(context, keyFile)}.`;
-  terminal.say(existed ? `Already there: ${summary}` : `Added ${summary}`);
-  if (publicKey) await presentKey(session, alias, hostname, publicKey);
+  requireGate(flags, flags.upload, "--upload");
+  const options = await gatherAddOptions(session, key, flags);
+  const upload = { ...flags, consent: accountConsent(session, flags.yes) };
+  // A bad token, or the wrong account, shows before a key is made.
+  const user = flags.upload
+    ? await withSpinner(terminal, "Asking the forge", () => signIn(context, options.hostname ?? DEFAULT_HOST, upload))
+    : undefined;
+  const added = await addIdentity(context, options);
+  const effects = [...added.change.effects, ...(user ? [`add the key to ${user.account.name}`] : [])];
+  await conclude(terminal, { ...added.change, effects }, async () => {
+    const { alias, hostname, keyFile, existed, publicKey = "" } = added;
+    terminal.say(
+      `${existed ? "Already there:" : "Added"} "${alias}" for ${hostname}, with the key ${tildePath(context, keyFile)}.`,
+    );
+    if (!user) return presentKey(session, alias, hostname, publicKey);
+    terminal.print(
+      uploadText(
+        alias,
+        await withSpinner(terminal, "Uploading the key", () => uploadKey(context, alias, upload, user)),
+      ),
+    );
+    terminal.say(`Next: gt ssh test ${alias}`);
+  });
 }

@@ -1,19 +1,26 @@
 import { type Command, Option } from "commander";
+import { retiringKey } from "../../fleet/relay.js";
+import { rotateAndUpload } from "../../fleet/rotate-user-key.js";
+import type { UploadOptions } from "../../fleet/upload.js";
 import { requireOriginAlias } from "../../identity/candidates.js";
-import { type Rotated, type RotateOptions, rollBackKey, rotateKey } from "../../identity/rotate.js";
+import { passphraseFor, type Rotated, type RotateOptions, rollBackKey, rotateKey } from "../../identity/rotate.js";
 import { type KeyInUse, keyInUse } from "../../identity/rotation.js";
 import { KEY_TYPES } from "../../openssh/keygen.js";
 import { warn } from "../../system/context.js";
+import { GtError } from "../../system/errors.js";
 import { tildePath } from "../../system/paths.js";
 import { shellQuote } from "../../system/text.js";
 import { command, dryRunOption } from "../define.js";
+import { accountConsent, requireGate, titleOption, withForgeFlags } from "../forge-flags.js";
 import type { Session } from "../session.js";
 import { conclude } from "../ui/outcome.js";
 import { askNewSecret, requireConsent } from "../ui/prompts.js";
+import { withSpinner } from "../ui/spinner.js";
 import { readSecretFromStdin, readWaitingLine } from "../ui/stdin.js";
 import { presentKey } from "./present-key.js";
 
-interface Flags extends Omit<RotateOptions, "alias" | "passphrase"> {
+interface Flags extends Omit<RotateOptions, "alias" | "passphrase">, UploadOptions {
+  upload?: boolean;
   /** False for `--no-passphrase`. */
   passphrase: boolean;
   passphraseStdin?: boolean;
@@ -22,7 +29,7 @@ interface Flags extends Omit<RotateOptions, "alias" | "passphrase"> {
 }
 
 export function define(session: Session): Command {
-  return command(
+  const base = command(
     "rotate",
     "Replace an alias's key, keeping its name and path",
     "gt ssh rotate work",
@@ -36,17 +43,27 @@ export function define(session: Session): Command {
     .option("--vault", "Protect the new key with the vault's master")
     .option("--revoke", "Stop trusting the old key's past commits too")
     .addOption(
-      new Option("--rollback", "Put the previous key back").conflicts(["email", "type", "passphraseStdin", "vault"]),
+      new Option("--rollback", "Put the previous key back").conflicts([
+        "email",
+        "type",
+        "passphraseStdin",
+        "vault",
+        "upload",
+      ]),
     )
     .option("--no-agent", "Leave the agent as it is")
     .option("--no-sign", "Leave the signers as they are")
-    .option("--yes", "Do not ask about a key that other aliases share")
+    .option("--upload", "Add the new key on the forge, prove it, and delete the old one there")
+    .addOption(titleOption())
+    .option("--yes", "Do not ask about a shared key, or about the forge's account");
+  return withForgeFlags(base)
     .addOption(dryRunOption())
     .action((alias: string | undefined, flags: Flags) => rotate(session, alias, flags));
 }
 
 async function rotate(session: Session, typed: string | undefined, flags: Flags): Promise<void> {
   const { context, terminal } = session;
+  requireGate(flags, flags.upload, "--upload");
   const alias = typed ?? (await requireOriginAlias(context, "gt ssh rotate ALIAS"));
   const old = await keyInUse(context, alias);
   if (old.otherUsers.length > 0) {
@@ -63,13 +80,33 @@ async function rotate(session: Session, typed: string | undefined, flags: Flags)
     );
   }
   const email = flags.email ?? (flags.passphraseStdin ? undefined : await readWaitingLine(session));
-  const rotated = await rotateKey(context, {
-    ...flags,
-    alias,
-    email,
-    passphrase: await newPassphrase(session, old, flags),
-  });
-  await conclude(terminal, rotated.change, () => announce(session, rotated));
+  const options = { ...flags, alias, email, passphrase: await newPassphrase(session, old, flags) };
+  if (flags.upload && !flags.dryRun) return rotateOnForge(session, old, options);
+  const rotated = await rotateKey(context, options);
+  const effects = [...rotated.change.effects, ...(flags.upload ? ["replace the key on the forge"] : [])];
+  await conclude(terminal, { ...rotated.change, effects }, () => announce(session, rotated));
+}
+
+async function rotateOnForge(
+  session: Session,
+  old: KeyInUse,
+  options: RotateOptions & UploadOptions & { yes?: boolean },
+): Promise<void> {
+  const { context, terminal } = session;
+  const { hostname, host } = old.alias;
+  // gpg may ask for its passphrase, which must not happen under the spinner.
+  const passphrase = retiringKey(context, host) ? undefined : await passphraseFor(context, old, options);
+  const consent = accountConsent(session, options.yes);
+  const { isDone, publicKey } = await withSpinner(terminal, `Rotating "${host}"`, () =>
+    rotateAndUpload(context, { ...options, passphrase, consent }),
+  );
+  if (!isDone)
+    throw new GtError(
+      "key-refused",
+      `${hostname} lists the new key, but does not accept it over SSH. The old one is still in use.`,
+      "Run this again.",
+    );
+  terminal.print(`Rotated "${host}", here and on ${hostname}. Its key is now ${publicKey.fingerprint}.`);
 }
 
 async function newPassphrase(session: Session, old: KeyInUse, flags: Flags): Promise<string | undefined> {

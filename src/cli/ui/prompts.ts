@@ -83,6 +83,10 @@ export async function askChoice({ context }: Session, message: string, choices: 
 /** For a step that `--yes` would allow. */
 export async function requireConsent({ terminal }: Session, question: string): Promise<void> {
   if (!terminal.canAsk)
-    throw new GtError("missing-input", "That needs your consent, and nothing was changed.", "Run it again with --yes.");
+    throw new GtError(
+      "missing-input",
+      `Nothing was changed, since nobody could be asked: ${question}`,
+      "To say yes, run it again with --yes.",
+    );
   if (!(await askYesNo(question, false))) throw new Cancelled();
 }

@@ -1,0 +1,90 @@
+import { type DeployKey, readDeployKeys } from "../deploy/inventory.js";
+import { isSameRepository, parseTarget, type RepositoryId } from "../deploy/target.js";
+import type { RemoteKey } from "../forge/api/dialect.js";
+import { connectForge, type Forge, type ForgeOptions } from "../forge/api/forge.js";
+import { findKey } from "../forge/api/key-list.js";
+import { readSshConfig } from "../openssh/config/aliases.js";
+import type { Context } from "../system/context.js";
+import { daysBetween, requireDuration } from "../system/duration.js";
+import { GtError } from "../system/errors.js";
+
+export type KeyFinding = "only-here" | "only-there" | "too-old" | "writable";
+
+export interface AuditedKey {
+  host: string;
+  repo: string;
+  /** null for a key that this machine does not have. */
+  alias: string | null;
+  /** null for a key that the forge does not have. */
+  title: string | null;
+  fingerprint: string | null;
+  ageDays: number | null;
+  findings: KeyFinding[];
+}
+
+export interface KeyAudit {
+  keys: AuditedKey[];
+  /** The repositories whose list could not be read. */
+  errors: { host: string; repo: string; code: string; message: string; hint: string | null }[];
+}
+
+export interface KeyAuditOptions extends ForgeOptions {
+  /** Default: 90d. */
+  maxAge?: string | undefined;
+  onProgress?: ((repo: string, keysRead: number) => void) | undefined;
+}
+
+/** Sets this machine's deploy keys beside the forge's lists: of the given repositories, or of all that it has keys for. */
+export async function auditDeployKeys(
+  context: Context,
+  urls: string[],
+  options: KeyAuditOptions = {},
+): Promise<KeyAudit> {
+  const oldest = context.now().getTime() - requireDuration(options.maxAge ?? "90d", { allowsZero: true }) * 1000;
+  const [config, inventory] = [await readSshConfig(context), await readDeployKeys(context)];
+  const named: RepositoryId[] = urls.length > 0 ? urls.map((url) => parseTarget(context, config, url)) : inventory;
+  const repositories = named.filter((id, index) => named.findIndex((other) => isSameRepository(other, id)) === index);
+  const hosts = repositories.map(({ host }) => host);
+  const forges = new Map<string, Forge>();
+  const audit: KeyAudit = { keys: [], errors: [] };
+
+  for (const { host, repo } of repositories) {
+    const describe = (here: DeployKey | undefined, there: RemoteKey | undefined): AuditedKey => {
+      const createdAt = there?.createdAt ?? here?.createdAt;
+      const facts: Record<KeyFinding, unknown> = {
+        "only-here": !there,
+        "only-there": !here,
+        "too-old": createdAt && createdAt.getTime() < oldest,
+        writable: there?.writable,
+      };
+      const findings = (Object.keys(facts) as KeyFinding[]).filter((name) => facts[name]);
+      const [fingerprint = null, ageDays = null] = [
+        (there?.key ?? here?.publicKey)?.fingerprint,
+        createdAt && daysBetween(createdAt, context.now()),
+      ] as const;
+      return {
+        host,
+        repo,
+        alias: here?.alias.host ?? null,
+        title: there?.title ?? null,
+        fingerprint,
+        ageDays,
+        findings,
+      };
+    };
+    try {
+      const forge = forges.get(host) ?? (await connectForge(context, host, options, hosts));
+      forges.set(host, forge);
+      const listed = await forge.deployKeys(repo).read((count) => options.onProgress?.(repo, count));
+      // An API knows no SSH port.
+      const own = inventory.filter((key) => isSameRepository(key, { host, repo, port: key.port }));
+      const matched = new Set(own.map((key) => findKey(listed, key.publicKey)));
+      for (const key of own) audit.keys.push(describe(key, findKey(listed, key.publicKey)));
+      for (const remote of listed) if (!matched.has(remote)) audit.keys.push(describe(undefined, remote));
+    } catch (error) {
+      if (!(error instanceof GtError)) throw error;
+      audit.errors.push({ host, repo, code: error.code, message: error.message, hint: error.hint ?? null });
+    }
+  }
+  return audit;
+}

@@ -1,0 +1,69 @@
+import { randomBytes } from "node:crypto";
+import { parseTarget } from "../deploy/target.js";
+import { runWithKeys } from "../exec/run.js";
+import type { WrapperOptions } from "../exec/wrapper.js";
+import { knownForge } from "../forge/hosts.js";
+import { readSshConfig } from "../openssh/config/aliases.js";
+import { generateKey } from "../openssh/keygen.js";
+import { type Context, warn } from "../system/context.js";
+import { DAY_MS } from "../system/duration.js";
+import { messageOf } from "../system/errors.js";
+import type { Exit } from "../system/runner.js";
+import { forwardingSignals } from "../system/signals.js";
+import { prepareRegistration, type RegisterOptions } from "./register.js";
+import { titleOr } from "./titles.js";
+
+/** Runs a command with a deploy key that exists for this run alone. */
+export async function runEphemeral(
+  context: Context,
+  url: string,
+  options: WrapperOptions & RegisterOptions,
+  command: string[],
+): Promise<Exit> {
+  const { host, repo } = parseTarget(context, await readSshConfig(context), url);
+  // `gt exec` leaves the home untouched, so the forge is not remembered.
+  const forge = await prepareRegistration(context, host, { ...options, dryRun: true });
+  const title = titleOr(options.title, `gt exec ${randomBytes(4).toString("hex")}`);
+  const { privateKey, publicKey } = await generateKey(
+    forge.withoutToken,
+    knownForge(host)?.keyType ?? "ed25519",
+    "gt-exec",
+  );
+  const list = forge.deployKeys(repo);
+  const known = await list.read();
+
+  // From here on a signal must wait: ending now would leave the key on the forge.
+  const interruption = new AbortController();
+  const interrupted = (): Exit => ({ status: null, signal: interruption.signal.reason as NodeJS.Signals });
+  const use = async (): Promise<Exit> => {
+    forge.client.interruption = interruption.signal;
+    await list.ensure(
+      { key: publicKey, title, writable: options.write, expiresAt: new Date(context.now().getTime() + DAY_MS) },
+      known,
+    );
+    return interruption.signal.aborted
+      ? interrupted()
+      : runWithKeys(forge.withoutToken, { ...options, privateKey }, command);
+  };
+  const revoke = async (): Promise<boolean> => {
+    forge.client.interruption = undefined;
+    return list.withdraw(publicKey).then(
+      () => true,
+      (error: unknown) => {
+        warn(context, `${messageOf(error)} The key "${title}" may still be on ${repo}: delete it there.`);
+        return false;
+      },
+    );
+  };
+  return forwardingSignals(
+    (signal) => interruption.abort(signal),
+    async () => {
+      const [outcome] = await Promise.allSettled([use()]);
+      const isRevoked = await revoke();
+      if (outcome.status === "fulfilled")
+        return isRevoked || outcome.value.status !== 0 ? outcome.value : { status: 1, signal: null };
+      if (interruption.signal.aborted) return interrupted();
+      throw outcome.reason;
+    },
+  );
+}

@@ -1,0 +1,71 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { parseTarget } from "../deploy/target.js";
+import { connectForge, type ForgeOptions } from "../forge/api/forge.js";
+import { baseTitle } from "../forge/api/key-list.js";
+import { readSshConfig } from "../openssh/config/aliases.js";
+import { type Context, warn } from "../system/context.js";
+import { GtError, messageOf } from "../system/errors.js";
+import { normalId } from "./live-ids.js";
+
+export interface PruneOptions extends ForgeOptions {
+  /** Picks titles; its first group is the machine's id. */
+  match: string;
+  liveIds: Set<string>;
+  /** Without it, nothing is deleted. */
+  yes?: boolean | undefined;
+  /** Called for each dead key, once it is deleted if it is to be. */
+  onDead?: ((key: DeadKey) => void) | undefined;
+}
+
+export interface DeadKey {
+  title: string;
+  machine: string;
+  fingerprint: string | null;
+  deleted: boolean;
+}
+
+export function machinePattern(source: string): RegExp {
+  const hint = String.raw`Give --match one such as '\((i-[0-9a-f]+)\)'.`;
+  let pattern: RegExp;
+  try {
+    pattern = new RegExp(source);
+  } catch (error) {
+    throw new GtError("invalid-input", `${messageOf(error)}.`, hint);
+  }
+  // With an empty alternative it matches anything, and so shows how many groups it has.
+  if (new RegExp(`${source}|`).exec("")?.length === 1)
+    throw new GtError("invalid-input", "The pattern has no group for the machine's id.", hint);
+  return pattern;
+}
+
+/** Finds, and with `yes` deletes, the deploy keys of machines that are not among the live ones. */
+export async function pruneDeployKeys(
+  context: Context,
+  url: string,
+  options: PruneOptions,
+): Promise<{ dead: DeadKey[]; kept: number }> {
+  const pattern = machinePattern(options.match);
+  const { host, repo } = parseTarget(context, await readSshConfig(context), url);
+  const forge = await connectForge(context, host, options);
+  const list = forge.deployKeys(repo);
+  const keys = await list.read();
+  const matching = keys.flatMap((remote) => {
+    const machine = pattern.exec(baseTitle(remote.title))?.[1]?.trim();
+    return machine ? { remote, machine } : [];
+  });
+  const doomed = matching.filter(({ machine }) => !options.liveIds.has(normalId(machine)));
+  if (doomed.length > 0 && doomed.length === matching.length)
+    warn(context, "No title has one of the live ids. Check that this is the right list.");
+
+  const deleted = options.yes === true && !options.dryRun;
+  const dead: DeadKey[] = [];
+  for (const { remote, machine } of doomed) {
+    // GitHub asks for a second between writes.
+    if (deleted && dead.length > 0 && forge.client.host === "api.github.com") await sleep(1000);
+    if (deleted) await list.remove(remote);
+    const key = { title: remote.title, machine, fingerprint: remote.key?.fingerprint ?? null, deleted };
+    dead.push(key);
+    options.onDead?.(key);
+  }
+  return { dead, kept: keys.length - dead.length };
+}

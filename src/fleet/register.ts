@@ -1,0 +1,61 @@
+import type { DeployKey } from "../deploy/inventory.js";
+import { requireDeployKey } from "../deploy/inventory.js";
+import { connectForge, type Forge, type ForgeOptions, requireWritableKeys } from "../forge/api/forge.js";
+import { requirePublicKey } from "../identity/show.js";
+import { pendingKeyFile, tryReadKeyFile } from "../openssh/key-file.js";
+import { keyFromLine } from "../openssh/public-key.js";
+import { readStore } from "../store/store.js";
+import { type Context, inform, warn } from "../system/context.js";
+import { GtError } from "../system/errors.js";
+import { titleOr } from "./titles.js";
+
+export interface RegisterOptions extends ForgeOptions {
+  write?: boolean | undefined;
+  title?: string | undefined;
+}
+
+/** Everything that can fail before a key is made does so here. */
+export async function prepareRegistration(context: Context, host: string, options: RegisterOptions): Promise<Forge> {
+  titleOr(options.title);
+  const forge = await connectForge(context, host, options);
+  requireWritableKeys(forge, options.write);
+  return forge;
+}
+
+export async function registerDeployKey(
+  context: Context,
+  forge: Forge,
+  { repo, alias }: DeployKey,
+  { write, title }: RegisterOptions,
+): Promise<void> {
+  const { remote, existed } = await forge
+    .deployKeys(repo)
+    .ensure({ key: requirePublicKey(alias), title: titleOr(title), writable: write });
+  if (write && !remote.writable) {
+    const message = `${forge.host} has this key as read-only, and cannot change that in place.`;
+    throw new GtError(
+      "key-read-only",
+      message,
+      `Replace it with no downtime: gt deploy-key rotate ${alias.host} --write`,
+    );
+  }
+  if (remote.writable && !write) warn(context, `${forge.host} has this key as writable, from before.`);
+  if (!existed)
+    inform(context, `Registered a ${write ? "writable" : "read-only"} deploy key, "${remote.title}", for ${repo}.`);
+}
+
+/** Deletes a deploy key on its forge, with any that an unfinished rotation left there. */
+export async function revokeDeployKey(context: Context, name: string, options: ForgeOptions): Promise<void> {
+  const { host, repo, alias, keyFile } = await requireDeployKey(context, name);
+  const retiring = readStore(context)
+    .retiring.filter((entry) => entry.alias === name)
+    .map(({ publicKey }) => keyFromLine(publicKey));
+  const keys = [requirePublicKey(alias), tryReadKeyFile(pendingKeyFile(keyFile))?.publicKey, ...retiring];
+  const list = (await connectForge(context, host, options)).deployKeys(repo);
+  const found = (await list.read()).filter((remote) => keys.some((key) => key && key.blob === remote.key?.blob));
+  if (found.length === 0) inform(context, `${host} does not have this key.`);
+  for (const remote of found) {
+    if (!options.dryRun) await list.remove(remote);
+    inform(context, `${options.dryRun ? "Would delete" : "Deleted"} "${remote.title}" on ${host}.`);
+  }
+}

@@ -1,0 +1,96 @@
+import { existsSync } from "node:fs";
+import { type Access, accessThrough, patiently } from "../deploy/access.js";
+import type { DeployKey } from "../deploy/inventory.js";
+import { deployUrl, keyComment } from "../deploy/key.js";
+import { openWrapper } from "../exec/wrapper.js";
+import { connectForge, type Forge, requireWritableKeys } from "../forge/api/forge.js";
+import { findKey } from "../forge/api/key-list.js";
+import { knownForge } from "../forge/hosts.js";
+import { stageDisconnection } from "../identity/agent-entry.js";
+import { stagePair } from "../identity/key-pair.js";
+import { pendingKeyFile } from "../openssh/key-file.js";
+import { generateKey } from "../openssh/keygen.js";
+import { urlUser } from "../profile/routes.js";
+import { editStore, recordDeployKey } from "../store/store.js";
+import { transact } from "../system/change/transact.js";
+import { type Context, inform } from "../system/context.js";
+import { GtError } from "../system/errors.js";
+import type { RegisterOptions } from "./register.js";
+import { type Relayed, relayKey, retiringKey } from "./relay.js";
+import { titleOr } from "./titles.js";
+
+export function isRotationUnfinished(context: Context, { alias, keyFile }: DeployKey): boolean {
+  return existsSync(pendingKeyFile(keyFile)) || retiringKey(context, alias.host) !== undefined;
+}
+
+/** Without a token, a person adds the new key between two runs, and deletes the old one after. */
+export async function rotateDeployKey(
+  context: Context,
+  key: DeployKey,
+  options: RegisterOptions,
+  hostsOfRun: string[],
+): Promise<Relayed & { hasToken: boolean }> {
+  const { alias, host, repo } = key;
+  const forge = await forgeIfAny(context, host, options, hostsOfRun);
+  if (forge) requireWritableKeys(forge, options.write);
+  const list = forge?.deployKeys(repo);
+  // A bad token should show before a key is made.
+  const known = await list?.read();
+  const url = deployUrl(alias.host, { user: urlUser(alias), path: key.path });
+
+  const relayed = await relayKey(context, alias.host, {
+    generate: () => generateKey(context, knownForge(host)?.keyType ?? "ed25519", keyComment(key)),
+    async register(old, next) {
+      const before = findKey(known ?? [], old.publicKey);
+      await list?.ensure(
+        {
+          key: next,
+          title: titleOr(options.title ?? (before?.title || undefined)),
+          writable: options.write ?? before?.writable,
+        },
+        known,
+      );
+    },
+    async prove(keyFile) {
+      const quiet = forge?.withoutToken ?? context;
+      const wrapper = openWrapper(quiet, { privateKeyPath: keyFile, logLevel: "DEBUG" });
+      try {
+        const attempt = (): Promise<Access> => accessThrough(quiet, alias, url, wrapper.variables);
+        return (await (forge ? patiently(attempt) : attempt())).granted;
+      } finally {
+        await wrapper.dispose();
+      }
+    },
+    async switchOver(old, pair, note) {
+      await transact(context, `gt rotate ${alias.host}: switch keys`, {}, async (change) => {
+        stagePair(change, old.file.path, pair);
+        await stageDisconnection(context, change, alias);
+        editStore(context, change, (store) => {
+          recordDeployKey(store, { alias: alias.host, repo, path: key.path, createdAt: context.now().toISOString() });
+          note(store);
+        });
+        return {};
+      });
+    },
+    async retire(old) {
+      if (list) await list.withdraw(old);
+      else inform(context, `Delete the old key, ${old.fingerprint}, from ${repo} on ${host}.`);
+    },
+  });
+  return { ...relayed, hasToken: forge !== undefined };
+}
+
+async function forgeIfAny(
+  context: Context,
+  host: string,
+  options: RegisterOptions,
+  hostsOfRun: string[],
+): Promise<Forge | undefined> {
+  try {
+    return await connectForge(context, host, options, hostsOfRun);
+  } catch (error) {
+    if (!(error instanceof GtError) || !["no-token", "unknown-forge"].includes(error.code)) throw error;
+    inform(context, `${error.message} So the forge's side is yours to do.`);
+    return undefined;
+  }
+}

@@ -1,0 +1,97 @@
+import { startPrivateAgent } from "../agent/private-agent.js";
+import { patiently } from "../deploy/access.js";
+import { openWrapper } from "../exec/wrapper.js";
+import { findKey } from "../forge/api/key-list.js";
+import { generateSuccessor, type RotateOptions, switchKey } from "../identity/rotate.js";
+import { keyInUse } from "../identity/rotation.js";
+import { explainFailure, testIdentity } from "../identity/test.js";
+import { loadKey } from "../openssh/agent.js";
+import type { Alias } from "../openssh/config/aliases.js";
+import { probe } from "../openssh/probe.js";
+import { keyLine, type PublicKey } from "../openssh/public-key.js";
+import { editIdentities } from "../profile/edit.js";
+import { urlUser } from "../profile/routes.js";
+import { type Context, inform } from "../system/context.js";
+import { GtError } from "../system/errors.js";
+import { type Relayed, relayKey } from "./relay.js";
+import { titleOr } from "./titles.js";
+import { signIn, type UploadOptions, type UserForge } from "./upload.js";
+
+/** `gt ssh rotate`, with the forge's side done too. `passphrase` is the new key's, as `passphraseFor` gives it. */
+export async function rotateAndUpload(context: Context, options: RotateOptions & UploadOptions): Promise<Relayed> {
+  const current = await keyInUse(context, options.alias);
+  const { alias } = current;
+  const { passphrase } = options;
+  const user = await signIn(context, alias.hostname, options);
+  const { authKeys, signingKeys, forge } = user;
+  const known = await authKeys.read();
+  const before = findKey(known, current.publicKey);
+  if (!before) await requireNotOthersKey(forge.withoutToken, alias, user);
+
+  return relayKey(context, alias.host, {
+    generate: (old) => generateSuccessor(context, old, options),
+    async register(old, key) {
+      const title = titleOr(options.title ?? (before?.title || undefined), alias.host);
+      await authKeys.ensure({ key, title }, known);
+      const signing = await signingKeys?.read().catch((error: unknown) => {
+        if (!(error instanceof GtError) || error.code !== "missing-scope") throw error;
+        inform(
+          context,
+          "The token cannot see your signing keys. If you sign with this one, run `gt ssh upload --signing` afterwards.",
+        );
+      });
+      if (signing && findKey(signing, old.publicKey)) await signingKeys?.ensure({ key, title }, signing);
+    },
+    prove: (keyFile, key) => isAccepted(forge.withoutToken, alias, keyFile, key, passphrase),
+    async switchOver(old, pair, note) {
+      await editIdentities(context, `gt ssh rotate ${alias.host}`, {}, (draft) => {
+        note(draft.store);
+        return switchKey(draft, old, pair, options);
+      });
+    },
+    async retire(old) {
+      await authKeys.withdraw(old);
+      // As a signing key it opens nothing, and it keeps the old commits verified.
+      if (options.revoke) await signingKeys?.withdraw(old);
+    },
+  });
+}
+
+/** A key that works, yet is not in the token's account, is another account's: the new key would change who you are. */
+async function requireNotOthersKey(context: Context, { host }: Alias, { account, forge }: UserForge): Promise<void> {
+  const { accepted, cause } = await testIdentity(context, host);
+  if (!accepted && cause === "key-refused") return;
+  const message = `The key of "${host}" is not among those of ${account.name} on ${forge.host}, so the token may be another account's.`;
+  throw new GtError(
+    "wrong-account",
+    message,
+    `See whose key it is with \`gt ssh test ${host}\`, and use that account's token.`,
+  );
+}
+
+/** Through a private agent, so that a protected key never lies unencrypted on disk. */
+async function isAccepted(
+  context: Context,
+  alias: Alias,
+  keyFile: string,
+  key: PublicKey,
+  passphrase: string | undefined,
+): Promise<boolean> {
+  const agent = await startPrivateAgent(context);
+  try {
+    await loadKey(context, agent.socket, keyFile, { passphrase });
+    const wrapper = openWrapper(context, {}, { socket: agent.socket, publicKey: keyLine(key) });
+    const attempt = async (): Promise<{ granted: boolean }> => {
+      const answer = await probe(context, `${urlUser(alias)}@${alias.host}`, [], {
+        program: "sh",
+        args: [wrapper.script],
+      });
+      if (!answer.failure || answer.failure === "key-refused") return { granted: !answer.failure };
+      const { message, fix } = explainFailure(alias, undefined, answer, answer.failure);
+      throw new GtError(answer.failure, message, fix ?? undefined);
+    };
+    return (await patiently(attempt).finally(wrapper.dispose)).granted;
+  } finally {
+    await agent.stop();
+  }
+}

@@ -1,0 +1,58 @@
+import type { SignMode } from "./author.js";
+
+export interface IdentityRecord {
+  alias: string;
+  name?: string | undefined;
+  email?: string | undefined;
+  /** Commits under these were made as this identity too. */
+  formerEmails?: string[] | undefined;
+  /** Whether the SSH key is set up for signing. */
+  signsWithKey: boolean;
+  sign: SignMode;
+  gpgKey?: string | undefined;
+  /** Known from a hand-made set-up, which still decides where it applies. */
+  imported?: boolean | undefined;
+  keyCreatedAt?: string | undefined;
+  /** What a rollback restores with each `.old-<timestamp>` file. */
+  earlierKeys?: { file: string; email?: string | undefined; createdAt?: string | undefined }[] | undefined;
+}
+
+/** With neither `dir` nor `remote`, it is the default. */
+export interface Rule {
+  alias: string;
+  /** A real, absolute path. */
+  dir?: string | undefined;
+  /** `HOST/OWNER[/…]` */
+  remote?: string | undefined;
+  https: boolean;
+  /** The user's own git config carries this rule out. */
+  imported?: boolean | undefined;
+}
+
+/** A repository that chose an identity. Its submodules cannot see its config, so they are found by this path. */
+export interface Selection {
+  gitDir: string;
+  alias: string;
+  signs: boolean;
+  since: string;
+}
+
+export const API_KINDS = ["github", "gitlab", "gitea", "bitbucket"] as const;
+export type ApiKind = (typeof API_KINDS)[number];
+
+/** What ssh and git config cannot say. It holds no secret. */
+export interface Store {
+  version: 1;
+  identities: IdentityRecord[];
+  rules: Rule[];
+  /** `gt profile default --none` */
+  requiresRule?: boolean | undefined;
+  selections: Selection[];
+  /** `path` is the repository's path in its SSH URL. */
+  deployKeys: { alias: string; repo: string; path: string; createdAt: string }[];
+  /** Public keys that a rotation has replaced here, and has yet to delete on the forge. */
+  retiring: { alias: string; publicKey: string }[];
+  forges: { host: string; kind: ApiKind; apiUrl?: string | undefined }[];
+  /** The global `user.signingkey`, where gt set it. */
+  globalSigningKey?: string | undefined;
+}
