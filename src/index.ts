@@ -7,7 +7,16 @@ export { type SelectedIdentity, type SelectOptions, selectIdentity } from "./ide
 export { type IdentityDetails, showIdentity } from "./identity/show.js";
 export { type ConnectionTest, testIdentity } from "./identity/test.js";
 export { type WhoAmI, whoAmI } from "./inspect/whoami.js";
+export { type ParsedPublicKey, parsePublicKey } from "./openssh/given-key.js";
 export { mendPrivateKey } from "./openssh/mend-key.js";
+export {
+  type AuthorizedKey,
+  addAuthorizedKey,
+  listAuthorizedKeys,
+  removeAuthorizedKey,
+} from "./server/authorized-keys.js";
+export { type GitCommand, parseGitCommand } from "./server/command.js";
+export { type GitRequest, type HandlerConfig, handleRequest } from "./server/handle-request.js";
 export type { Changed, ChangeReport } from "./system/change/transact.js";
 export { type Context, createContext, type Notice } from "./system/context.js";
 export { GtError, type Problem } from "./system/errors.js";

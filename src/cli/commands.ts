@@ -9,7 +9,7 @@ export interface Verb {
 
 export interface Noun {
   summary: string;
-  verbs: Record<string, Verb>;
+  verbs: Record<string, Verb | Noun>;
 }
 
 /** Every command. Each is loaded only when it is run or listed, which keeps start-up short. */
@@ -98,4 +98,50 @@ export const COMMANDS: Record<string, Verb | Noun> = {
   },
   vendor: { load: () => import("./vendor.js") },
   "remote-proto": { load: () => import("./remote-proto.js") },
+  server: {
+    summary: "Host repositories on this account, with access by key",
+    verbs: {
+      init: { load: () => import("./server/init.js") },
+      user: {
+        summary: "Manage users and their keys",
+        verbs: {
+          add: { load: () => import("./server/user-add.js") },
+          remove: { load: () => import("./server/user-remove.js") },
+          list: { load: () => import("./server/user-list.js") },
+        },
+      },
+      group: {
+        summary: "Manage groups",
+        verbs: {
+          add: { load: () => import("./server/group-add.js") },
+          remove: { load: () => import("./server/group-remove.js") },
+        },
+      },
+      repo: {
+        summary: "Manage repositories",
+        verbs: {
+          create: { load: () => import("./server/repo-create.js") },
+          list: { load: () => import("./server/repo-list.js") },
+        },
+      },
+      grant: { load: () => import("./server/grant.js") },
+      revoke: { load: () => import("./server/revoke.js") },
+      check: { load: () => import("./server/check.js") },
+      log: { load: () => import("./server/log.js") },
+      "trust-ca": { load: () => import("./server/trust-ca.js") },
+      shell: { load: () => import("./server/shell.js") },
+      "authorized-keys": { load: () => import("./server/authorized-keys.js") },
+      "authorized-principals": { load: () => import("./server/authorized-principals.js") },
+      "check-push": { load: () => import("./server/check-push.js") },
+    },
+  },
+  cert: {
+    summary: "Issue short-lived SSH certificates",
+    verbs: {
+      init: { load: () => import("./cert/init.js") },
+      issue: { load: () => import("./cert/issue.js") },
+      show: { load: () => import("./cert/show.js") },
+      revoke: { load: () => import("./cert/revoke.js") },
+    },
+  },
 };

@@ -11,6 +11,7 @@ import { checkGenerated, checkSigning, checkUsualAuthor } from "./git-config.js"
 import { checkHandMade } from "./hand-made.js";
 import { checkKeys } from "./keys.js";
 import { checkGuard, checkRepository } from "./repository.js";
+import { checkServer } from "./server.js";
 import { checkAliases, checkSpelling, checkSshFolder } from "./ssh-config.js";
 import { checkAgent, checkEnvironment, checkTool, GIT_TOOLS, OPTIONAL_TOOLS, SSH_TOOLS } from "./tools.js";
 import { checkVault } from "./vault.js";
@@ -64,7 +65,12 @@ async function sshChecks(context: Context, survey: Survey | undefined): Promise<
       findings.push(...checkAliases(context, survey, keys), ...orOk(keyFindings, "keys", "The keys are in order."));
     }
   }
-  return [...findings, await agent, ...(await checkVault(context, survey).catch(asFinding("vault")))];
+  return [
+    ...findings,
+    await agent,
+    ...(await checkVault(context, survey).catch(asFinding("vault"))),
+    ...(await checkServer(context).catch(asFinding("server"))),
+  ];
 }
 
 async function gitChecks(context: Context, survey: Survey | undefined): Promise<Finding[]> {

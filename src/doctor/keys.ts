@@ -1,5 +1,6 @@
 import { statSync } from "node:fs";
 import type { Survey } from "../inspect/survey.js";
+import { certificateOf } from "../openssh/certificate.js";
 import type { Alias } from "../openssh/config/aliases.js";
 import { isPrivateKey, type KeyFile, readKeyFile } from "../openssh/key-file.js";
 import { shortType } from "../openssh/public-key.js";
@@ -7,7 +8,7 @@ import { isDeployAlias } from "../store/deploy-alias.js";
 import { keyDate } from "../store/key-date.js";
 import { findIdentity } from "../store/store.js";
 import type { Context } from "../system/context.js";
-import { daysBetween } from "../system/duration.js";
+import { daysBetween, localTime } from "../system/duration.js";
 import { GtError } from "../system/errors.js";
 import { isOpenToOthers } from "../system/files.js";
 import { tildePath } from "../system/paths.js";
@@ -41,7 +42,9 @@ export function checkKeys(context: Context, survey: Survey): { findings: Finding
     try {
       const key = readKeyFile(path);
       if (key) keys.set(path, key);
-      return key ? checkKey(context, survey, alias, key) : missingKey(context, alias, path);
+      return key
+        ? [...checkKey(context, survey, alias, key), ...checkCertificate(context, alias)]
+        : missingKey(context, alias, path);
     } catch (error) {
       if (!(error instanceof GtError)) throw error;
       return finding("key-unreadable", "error", error.message, error.hint);
@@ -85,4 +88,18 @@ function checkKey(context: Context, { store }: Survey, alias: Alias, key: KeyFil
     );
   }
   return findings;
+}
+
+function checkCertificate(context: Context, alias: Alias): Finding[] {
+  const { validBefore, expired } = certificateOf(context, alias) ?? {};
+  if (!validBefore) return [];
+  const message = `The certificate of "${alias.host}" ${expired ? "expired" : "expires"} ${localTime(new Date(validBefore))}.`;
+  return [
+    finding(
+      "certificate",
+      expired ? "error" : "info",
+      message,
+      expired ? "Have a new one issued: gt cert issue KEY.pub --principal USER" : null,
+    ),
+  ];
 }

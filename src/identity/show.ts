@@ -3,6 +3,7 @@ import { findRepository, type Repository, remotesOf } from "../git/repository.js
 import { keyInCommand, sshOverride } from "../git/transport.js";
 import { parseGitUrl, rewriteUrl } from "../git/url.js";
 import { agentKeys, holdsKey } from "../openssh/agent.js";
+import { type CertificateFile, certificateOf } from "../openssh/certificate.js";
 import { type Alias, agentSocketOf, isWrittenFor, readSshConfig, requireAlias } from "../openssh/config/aliases.js";
 import { wrongAccountRisks } from "../openssh/config/risks.js";
 import { isPrivateKey, publicFileCommand, readKeyFile, tryReadKeyFile } from "../openssh/key-file.js";
@@ -37,6 +38,7 @@ export interface IdentityDetails extends IdentitySummary {
   /** The other settings of its own block, as written. */
   options: { keyword: string; value: string }[];
   key: KeyDetails | null;
+  certificate: CertificateFile | null;
   name: string | null;
   email: string | null;
   signing: { mode: SignMode; enabled: boolean; inAllowedSigners: boolean };
@@ -84,6 +86,7 @@ export async function showIdentity(context: Context, name: string): Promise<Iden
             inAgent: loaded ? holdsKey(loaded, key) : null,
           }
         : null,
+    certificate: certificateOf(context, alias) ?? null,
     name: record?.name ?? null,
     email: record?.email ?? null,
     signing: {

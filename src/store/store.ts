@@ -47,6 +47,7 @@ const storeSchema = v.looseObject({
   deployKeys: listOf(v.looseObject({ alias: v.string(), repo: v.string(), path: v.string(), createdAt: timestamp })),
   retiring: listOf(v.looseObject({ alias: v.string(), publicKey: v.string() })),
   forges: listOf(v.looseObject({ host: v.string(), kind: v.picklist(API_KINDS), apiUrl: optionalText })),
+  caUsesVault: v.optional(v.boolean()),
   globalSigningKey: optionalText,
 });
 

@@ -53,6 +53,8 @@ export interface Store {
   /** Public keys that a rotation has replaced here, and has yet to delete on the forge. */
   retiring: { alias: string; publicKey: string }[];
   forges: { host: string; kind: ApiKind; apiUrl?: string | undefined }[];
+  /** Whether the vault's master is the passphrase of the CA's key. */
+  caUsesVault?: boolean | undefined;
   /** The global `user.signingkey`, where gt set it. */
   globalSigningKey?: string | undefined;
 }

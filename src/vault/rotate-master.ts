@@ -3,6 +3,8 @@ import { secretKeys } from "../gpg/keys.js";
 import { hasAlias, readSshConfig, resolveAlias } from "../openssh/config/aliases.js";
 import { earlierKeyFiles, KEY_SIZE_LIMIT, pendingKeyFile, tryReadKeyFile } from "../openssh/key-file.js";
 import { changePassphrase } from "../openssh/keygen.js";
+import { caKeyPath } from "../store/ca-files.js";
+import { readStore } from "../store/store.js";
 import type { Change } from "../system/change/change.js";
 import { type Changed, transact } from "../system/change/transact.js";
 import type { Context } from "../system/context.js";
@@ -59,7 +61,8 @@ async function linkedKeyFiles(context: Context, change: Change): Promise<string[
         `"${name}" is linked, but ${path ? `${tildePath(context, path)} is missing` : "has no key"}. Any copy of its key keeps the old master.`,
       );
   }
-  return [...byTarget.values()];
+  const hasCa = readStore(context, change).caUsesVault && change.read(caKeyPath(context));
+  return [...byTarget.values(), ...(hasCa ? [caKeyPath(context)] : [])];
 }
 
 /** The keys that it was encrypted to, as far as they are still usable. */

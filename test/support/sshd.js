@@ -30,13 +30,13 @@ export async function startSshd(home, folder, settings = []) {
   for (;;) {
     const port = await freePort();
     const lines = [
-      ...settings,
       `ListenAddress 127.0.0.1:${port}`,
       `HostKey "${folder}/host_key"`,
       ...["PidFile none", "UsePAM no", "StrictModes no", "AuthenticationMethods publickey", "MaxStartups 200"],
       ...["AcceptEnv GIT_PROTOCOL", "KexAlgorithms curve25519-sha256"],
       ...helpers.map(([keyword, path]) => `${keyword} "${path}"`),
       ...(helpers.length > 0 ? ["PerSourcePenalties no"] : []),
+      ...settings,
     ];
     const config = home.write(join(folder, "sshd_config"), `${lines.join("\n")}\n`);
     const { child, output } = home.start(findTool("sshd"), ["-D", "-e", "-f", config], { env });

@@ -9,7 +9,13 @@ export const PROJECT = fileURLToPath(new URL("../..", import.meta.url));
 const CACHE = join(PROJECT, "node_modules/.cache/gittool-tools");
 export const UNPACKED = join(CACHE, "root");
 
-const PACKAGES = { sshd: "openssh-server", "libnss_wrapper.so": "libnss-wrapper", gpg: "gnupg", ps: "procps" };
+const PACKAGES = {
+  sshd: "openssh-server",
+  "libnss_wrapper.so": "libnss-wrapper",
+  gpg: "gnupg",
+  ps: "procps",
+  gitolite: "gitolite3",
+};
 
 function libraryFolders(root) {
   return ["usr/lib", "usr/lib64", "lib"]

@@ -4,7 +4,7 @@ import { tildePath } from "../../system/paths.js";
 import { plural } from "../../system/text.js";
 import { command, type JsonFlag, jsonOption } from "../define.js";
 import type { Session } from "../session.js";
-import { authorText, type Field, printFields, yesNo } from "../ui/layout.js";
+import { authorText, expiryText, type Field, printFields, yesNo } from "../ui/layout.js";
 import { paint } from "../ui/terminal.js";
 
 export function define(session: Session): Command {
@@ -45,6 +45,10 @@ export function printIdentity({ context, terminal }: Session, details: IdentityD
     ["IdentityFile", identityFile ? tildePath(context, identityFile) : "none; ssh tries its default keys"],
     ...details.options.map(({ keyword, value }, index): Field => [index === 0 ? "Options" : "", `${keyword} ${value}`]),
     ...keyFields,
+    [
+      "Certificate",
+      details.certificate && [`for ${details.certificate.principals.join(", ")}; `, expiryText(details.certificate)],
+    ],
     ["Author", authorText(details) || "not set"],
     [
       "Signing",

@@ -1,3 +1,4 @@
+import { localTime } from "../../system/duration.js";
 import type { Problem } from "../../system/errors.js";
 import { paint, type Span, type Terminal, textOf } from "./terminal.js";
 
@@ -53,4 +54,10 @@ export function wrapped(terminal: Terminal, text: string, indent: number): strin
   const width = Math.max(20, terminal.columns - indent);
   const lines = text.match(new RegExp(`\\S.{0,${width - 1}}(?=\\s|$)|\\S+`, "g")) ?? [];
   return lines.join(`\n${" ".repeat(indent)}`);
+}
+
+export function expiryText({ validBefore, expired }: { validBefore: string | null; expired: boolean }): Span {
+  if (validBefore === null) return "never expires";
+  const time = localTime(new Date(validBefore));
+  return expired ? paint("red", `expired ${time}`) : `expires ${time}`;
 }

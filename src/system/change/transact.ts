@@ -17,7 +17,7 @@ export interface ChangeOptions {
 export interface FileReport {
   path: string;
   action: "create" | "edit" | "remove";
-  /** The contents, left out for key material. */
+  /** The contents, left out for key material and binary files. */
   text?: { before: string; after: string };
 }
 
@@ -98,7 +98,7 @@ async function apply(context: Context, title: string, change: Change): Promise<s
 
 function toReport({ path, before, after, secret }: FileEdit): FileReport {
   const action = before && after ? "edit" : after ? "create" : "remove";
-  if (secret) return { path, action };
+  if (secret || after?.includes(0)) return { path, action };
   const textOf = (bytes: Buffer | undefined): string => (bytes ? decodeText(bytes) : "");
   return { path, action, text: { before: textOf(before), after: textOf(after) } };
 }

@@ -1,0 +1,14 @@
+import { printAuthorizedKey } from "../server/authorized-keys.js";
+import { printPrincipal } from "../server/authorized-principals.js";
+import { judgePush } from "../server/check-push.js";
+import { shell } from "../server/shell.js";
+import { exitOnSignals } from "../session.js";
+import { start } from "../start.js";
+
+start(async (session, [, verb, argument = ""]) => {
+  exitOnSignals();
+  if (verb === "shell") await shell(session, argument);
+  else if (verb === "check-push") await judgePush(session);
+  else if (verb === "authorized-keys") printAuthorizedKey(session, argument);
+  else printPrincipal(session, argument);
+});
