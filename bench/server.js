@@ -1,4 +1,5 @@
-import { appendFileSync, cpSync, existsSync, mkdirSync } from "node:fs";
+import { appendFileSync, cpSync, existsSync } from "node:fs";
+import { basename, join } from "node:path";
 import { madeUpKey } from "../test/support/forge-api.js";
 import { findTool, installTools, UNPACKED } from "../test/support/tools.js";
 import { command, race, reportMemory, reportRatio } from "./measure.js";
@@ -44,13 +45,15 @@ function listing(home, argv) {
 /** gitolite, set up in the same home over the same repository. */
 async function gitolite(home) {
   installTools(["gitolite", "time"]);
-  const folder = ["/", UNPACKED].map((root) => `${root}/usr/share/gitolite3`).find(existsSync);
-  const env = { GL_BINDIR: folder, GL_LIBDIR: `${folder}/lib`, PERL5LIB: `${folder}/lib:${UNPACKED}/usr/share/perl5` };
-  mkdirSync(home.at(".gitolite/logs"), { recursive: true });
-  const program = existsSync(`${folder}/gitolite`) ? `${folder}/gitolite` : findTool("gitolite");
-  await home.must(program, ["setup", "-a", "admin"], { env });
+  // Debian's copy has its place written into it, and may have been unpacked elsewhere.
+  const [packaged, folder] = ["/usr/share/gitolite3", join(home.root, "gitolite")];
+  cpSync([packaged, UNPACKED + packaged].find(existsSync), folder, { recursive: true });
+  for (const source of [findTool("gitolite"), join(folder, "gitolite-shell")])
+    home.write(join(folder, basename(source)), home.read(source).replace(packaged, folder), 0o755);
+  const program = join(folder, "gitolite");
+  await home.must(program, ["setup", "-a", "admin"]);
   appendFileSync(home.at(".gitolite/conf/gitolite.conf"), "repo repo0\n  RW = user0\n");
-  await home.must(program, ["compile"], { env });
+  await home.must(program, ["compile"]);
   return listing(home, [`${folder}/gitolite-shell`, "user0"]);
 }
 

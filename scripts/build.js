@@ -6,6 +6,7 @@ import { setFlagsFromString } from "node:v8";
 import { Script } from "node:vm";
 import { build, transform } from "esbuild";
 import { updateLauncher } from "./launcher.js";
+import { updateManual } from "./manual.js";
 
 process.chdir(fileURLToPath(new URL("..", import.meta.url)));
 const TARGET = { platform: "node", target: "node20" };
@@ -40,7 +41,7 @@ const onlyWhatIsUsed = {
 const BUNDLE = {
   ...TARGET,
   bundle: true,
-  loader: { ".sh": "text" },
+  loader: { ".sh": "text", ".bash": "text", ".zsh": "text", ".fish": "text" },
   mainFields: ["module", "main"],
   outdir: "dist",
   outExtension: { ".js": ".cjs" },
@@ -83,7 +84,7 @@ for (const { path, text } of direct.outputFiles) {
   const script = new Script(text);
   setFlagsFromString("--lazy");
   writeFileSync(path, text);
-  writeFileSync(`${path}.${process.versions.v8}.cache`, script.createCachedData());
+  writeFileSync(`${path}.${process.versions.v8}-${process.platform}-${process.arch}.cache`, script.createCachedData());
 }
 
 const bundled = Object.keys(metafile.inputs).flatMap(
@@ -102,3 +103,4 @@ rmSync("dist/types/cli", { recursive: true });
 // The library is one CommonJS module for both `import` and `require`, and its types must say so.
 writeFileSync("dist/types/package.json", '{ "type": "commonjs" }\n');
 updateLauncher();
+await updateManual({ ...BUNDLE, ...AS_COMMONJS });

@@ -1,4 +1,5 @@
-import { readFileSync, writeFileSync } from "node:fs";
+import { readFileSync } from "node:fs";
+import { keepCurrent } from "./generated.js";
 
 const GENERATED = /(?<=^# BEGIN generated.*\n)[\s\S]*?(?=^# END generated)/m;
 
@@ -18,9 +19,8 @@ export function updateLauncher() {
     '  *) exec git "$@" ;;',
     "esac",
   ];
-  const before = readFileSync("bin/gt", "utf8");
-  const after = before.replace(GENERATED, () => `${lines.join("\n")}\n`);
-  if (after === before) return;
-  if (process.env.CI) throw new Error("bin/gt is stale. Run `npm run build` and commit it.");
-  writeFileSync("bin/gt", after);
+  keepCurrent(
+    "bin/gt",
+    readFileSync("bin/gt", "utf8").replace(GENERATED, () => `${lines.join("\n")}\n`),
+  );
 }

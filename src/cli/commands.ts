@@ -144,4 +144,14 @@ export const COMMANDS: Record<string, Verb | Noun> = {
       revoke: { load: () => import("./cert/revoke.js") },
     },
   },
+  completion: {
+    summary: "Complete gt's commands and git's in your shell",
+    verbs: {
+      bash: { load: async () => (await import("./completion/scripts.js")).verbFor("bash") },
+      zsh: { load: async () => (await import("./completion/scripts.js")).verbFor("zsh") },
+      fish: { load: async () => (await import("./completion/scripts.js")).verbFor("fish") },
+      words: { load: () => import("./completion/words.js") },
+    },
+  },
+  prompt: { load: () => import("./prompt.js") },
 };

@@ -1,9 +1,20 @@
 import { Command, InvalidArgumentError, Option } from "commander";
 import { HOST_KEY_POLICIES } from "../openssh/known-hosts.js";
 
+const EXAMPLES = new WeakMap<Command, string[]>();
+
 /** A command whose help ends with examples. */
 export function command(name: string, summary: string, ...examples: [string, ...string[]]): Command {
-  return new Command(name).description(summary).addHelpText("after", `\nExamples:\n  ${examples.join("\n  ")}`);
+  return withExamples(new Command(name).description(summary), examples);
+}
+
+export function withExamples(base: Command, examples: string[]): Command {
+  EXAMPLES.set(base, examples);
+  return base.addHelpText("after", `\nExamples:\n  ${examples.join("\n  ")}`);
+}
+
+export function examplesOf(owner: Command): string[] {
+  return EXAMPLES.get(owner) ?? [];
 }
 
 export function jsonOption(): Option {

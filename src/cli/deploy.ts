@@ -2,6 +2,7 @@ import { existsSync } from "node:fs";
 import { join } from "node:path";
 import type { Command } from "commander";
 import { type Deployment, type DeployOptions, deploy, type Registrar } from "../deploy/deploy.js";
+import type { Target } from "../deploy/target.js";
 import { prepareRegistration, type RegisterOptions, registerDeployKey } from "../fleet/register.js";
 import { tildePath } from "../system/paths.js";
 import { command, dryRunOption, hostKeyPolicyOption } from "./define.js";
@@ -36,9 +37,14 @@ export function define(session: Session): Command {
     .addOption(dryRunOption())
     .action(async (source: string, destination: string | undefined, flags: Flags) => {
       requireGate(flags, flags.register, "--register");
-      const registrar = async (host: string): Promise<Registrar> => {
+      const registrar = async ({ host, repo }: Target): Promise<Registrar> => {
         const forge = await prepareRegistration(context, host, flags);
-        return { register: (key) => registerDeployKey(context, forge, key, flags), withoutToken: forge.withoutToken };
+        const list = forge.deployKeys(repo);
+        const known = await withSpinner(terminal, "Asking the forge", () => list.read());
+        return {
+          register: (key) => registerDeployKey(context, list, known, key, flags),
+          withoutToken: forge.withoutToken,
+        };
       };
       const deployment = await deploy(context, {
         ...flags,

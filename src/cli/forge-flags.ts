@@ -12,8 +12,8 @@ export function withForgeFlags(base: Command): Command {
     .option("--api-url <URL>", "Its API, if not at the usual place; remembered");
 }
 
-export function titleOption(): Option {
-  return new Option("--title <TITLE>", "The key's name on the forge (default: names this machine)");
+export function titleOption(fallback = "names this machine"): Option {
+  return new Option("--title <TITLE>", `The key's name on the forge (default: ${fallback})`);
 }
 
 /** Flags that would be ignored without `gate` are more likely a mistake than a wish. */

@@ -1,12 +1,14 @@
 import { Command } from "commander";
 import { COMMANDS, type Noun, type Verb } from "./commands.js";
+import { examplesOf, withExamples } from "./define.js";
 import { parseWith } from "./parse.js";
 import type { Session } from "./session.js";
 import table from "./table.json" with { type: "json" };
 
 export async function runProgram(session: Session, typed: string[]): Promise<void> {
   const args = spelledOut(COMMANDS, typed);
-  await parseWith(session, await buildProgram(session, args), args);
+  // Completion has to know every command.
+  await parseWith(session, await buildProgram(session, args[0] === "completion" ? [] : args), args);
 }
 
 function entryOf<T>(entries: Record<string, T>, name: string | undefined): T | undefined {
@@ -31,7 +33,7 @@ export async function buildProgram(session: Session, path: string[] = []): Promi
     .enablePositionalOptions()
     .addHelpText("after", shortcutsHelp);
   await addCommands(session, program, COMMANDS, path);
-  return program;
+  return withExamples(program, ["gt ssh add", "gt clone git@github.com:acme/app.git", "gt whoami"]);
 }
 
 async function addCommands(
@@ -46,6 +48,10 @@ async function addCommands(
     if ("verbs" in entry) {
       const noun = new Command(name).usage("COMMAND [options]").description(entry.summary).enablePositionalOptions();
       await addCommands(session, noun, entry.verbs, name === wanted ? rest : []);
+      withExamples(
+        noun,
+        noun.commands.slice(0, 2).flatMap((verb) => examplesOf(verb).slice(0, 1)),
+      );
       parent.addCommand(noun.helpCommand("help [COMMAND]", "Show help"));
     } else {
       parent.addCommand((await entry.load()).define(session).aliases(entry.also ?? []));

@@ -29,8 +29,8 @@ export interface DeployOptions extends ChangeOptions {
   hostKeyPolicy?: HostKeyPolicy | undefined;
   /** Called before an existing repository is converted. It throws to refuse. */
   consent?: ((url: string) => Promise<void>) | undefined;
-  /** Signs in to the host's forge, before a key is made. */
-  registrar?: ((host: string) => Promise<Registrar>) | undefined;
+  /** Signs in to the forge and finds the repository, before a key is made. */
+  registrar?: ((target: Target) => Promise<Registrar>) | undefined;
   /** Wraps each wait on the network. */
   waiting?: (<T>(label: string, action: () => Promise<T>) => Promise<T>) | undefined;
 }
@@ -79,7 +79,7 @@ export async function deploy(outer: Context, options: DeployOptions): Promise<Ch
     }
   }
 
-  const registrar = await options.registrar?.(target.host);
+  const registrar = await options.registrar?.(target);
   const context = registrar?.withoutToken ?? outer;
   const { key, change } = await ensureDeployKey(context, target, policy, options);
   const url = deployUrl(key.alias.host, target);

@@ -10,7 +10,8 @@ export async function removeDeployKey(
   options: RemoveOptions,
   revoke?: () => Promise<void>,
 ): Promise<Changed<RemovedIdentity>> {
-  if (hasAlias(await readSshConfig(context), options.alias)) {
+  // With no alias there is no key to look for on the forge, and that must not pass for a revocation.
+  if (revoke || hasAlias(await readSshConfig(context), options.alias)) {
     await requireDeployKey(context, options.alias);
     await revoke?.();
   }

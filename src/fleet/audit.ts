@@ -4,9 +4,10 @@ import type { RemoteKey } from "../forge/api/dialect.js";
 import { connectForge, type Forge, type ForgeOptions } from "../forge/api/forge.js";
 import { findKey } from "../forge/api/key-list.js";
 import { readSshConfig } from "../openssh/config/aliases.js";
-import type { Context } from "../system/context.js";
-import { daysBetween, requireDuration } from "../system/duration.js";
+import { type Context, warn } from "../system/context.js";
+import { daysBetween, requireAge } from "../system/duration.js";
 import { GtError } from "../system/errors.js";
+import { isRotationUnfinished } from "./rotate-deploy-key.js";
 
 export type KeyFinding = "only-here" | "only-there" | "too-old" | "writable";
 
@@ -40,7 +41,7 @@ export async function auditDeployKeys(
   urls: string[],
   options: KeyAuditOptions = {},
 ): Promise<KeyAudit> {
-  const oldest = context.now().getTime() - requireDuration(options.maxAge ?? "90d", { allowsZero: true }) * 1000;
+  const oldest = context.now().getTime() - requireAge(options.maxAge ?? "90d");
   const [config, inventory] = [await readSshConfig(context), await readDeployKeys(context)];
   const named: RepositoryId[] = urls.length > 0 ? urls.map((url) => parseTarget(context, config, url)) : inventory;
   const repositories = named.filter((id, index) => named.findIndex((other) => isSameRepository(other, id)) === index);
@@ -79,7 +80,11 @@ export async function auditDeployKeys(
       // An API knows no SSH port.
       const own = inventory.filter((key) => isSameRepository(key, { host, repo, port: key.port }));
       const matched = new Set(own.map((key) => findKey(listed, key.publicKey)));
-      for (const key of own) audit.keys.push(describe(key, findKey(listed, key.publicKey)));
+      for (const key of own) {
+        audit.keys.push(describe(key, findKey(listed, key.publicKey)));
+        if (isRotationUnfinished(context, key))
+          warn(context, `A rotation is unfinished. Run: gt deploy-key rotate ${key.alias.host}`);
+      }
       for (const remote of listed) if (!matched.has(remote)) audit.keys.push(describe(undefined, remote));
     } catch (error) {
       if (!(error instanceof GtError)) throw error;

@@ -54,8 +54,10 @@ export async function pruneDeployKeys(
     return machine ? { remote, machine } : [];
   });
   const doomed = matching.filter(({ machine }) => !options.liveIds.has(normalId(machine)));
-  if (doomed.length > 0 && doomed.length === matching.length)
+  if (doomed[0] && doomed.length === matching.length) {
+    requirePlausibleIds(options, baseTitle(doomed[0].remote.title));
     warn(context, "No title has one of the live ids. Check that this is the right list.");
+  }
 
   const deleted = options.yes === true && !options.dryRun;
   const dead: DeadKey[] = [];
@@ -68,4 +70,17 @@ export async function pruneDeployKeys(
     options.onDead?.(key);
   }
   return { dead, kept: keys.length - dead.length };
+}
+
+/** A list with nothing that could stand as the id in a title is likely the error message of whatever made it. */
+function requirePlausibleIds({ match, liveIds }: PruneOptions, title: string): void {
+  const pattern = new RegExp(match, "di");
+  const [start, end] = pattern.exec(title)?.indices?.[1] ?? [0, 0];
+  const fits = (id: string): boolean => pattern.exec(title.slice(0, start) + id + title.slice(end))?.[1] === id;
+  if ([...liveIds].some((id) => id !== "" && fits(id))) return;
+  throw new GtError(
+    "empty-list",
+    "Nothing in the list looks like an id that --match picks, which would mean deleting every key that matches.",
+    "Check the pattern, and the command that made the list.",
+  );
 }

@@ -1,6 +1,8 @@
 import type { DeployKey } from "../deploy/inventory.js";
 import { requireDeployKey } from "../deploy/inventory.js";
+import type { RemoteKey } from "../forge/api/dialect.js";
 import { connectForge, type Forge, type ForgeOptions, requireWritableKeys } from "../forge/api/forge.js";
+import { baseTitle, type KeyList } from "../forge/api/key-list.js";
 import { requirePublicKey } from "../identity/show.js";
 import { pendingKeyFile, tryReadKeyFile } from "../openssh/key-file.js";
 import { keyFromLine } from "../openssh/public-key.js";
@@ -24,22 +26,29 @@ export async function prepareRegistration(context: Context, host: string, option
 
 export async function registerDeployKey(
   context: Context,
-  forge: Forge,
-  { repo, alias }: DeployKey,
+  list: KeyList,
+  known: RemoteKey[],
+  { host, repo, alias }: DeployKey,
   { write, title }: RegisterOptions,
 ): Promise<void> {
-  const { remote, existed } = await forge
-    .deployKeys(repo)
-    .ensure({ key: requirePublicKey(alias), title: titleOr(title), writable: write });
+  const { remote, existed } = await list.ensure(
+    { key: requirePublicKey(alias), title: titleOr(title), writable: write },
+    known,
+  );
   if (write && !remote.writable) {
-    const message = `${forge.host} has this key as read-only, and cannot change that in place.`;
+    const message = `${host} has this key as read-only, and cannot change that in place.`;
     throw new GtError(
       "key-read-only",
       message,
       `Replace it with no downtime: gt deploy-key rotate ${alias.host} --write`,
     );
   }
-  if (remote.writable && !write) warn(context, `${forge.host} has this key as writable, from before.`);
+  if (remote.writable && !write) warn(context, `${host} has this key as writable, from before.`);
+  if (existed && title !== undefined && baseTitle(remote.title) !== title)
+    warn(
+      context,
+      `${host} keeps the title "${remote.title}". To change it: gt deploy-key rotate ${alias.host} --title TITLE`,
+    );
   if (!existed)
     inform(context, `Registered a ${write ? "writable" : "read-only"} deploy key, "${remote.title}", for ${repo}.`);
 }

@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
+import type { RemoteKey } from "../forge/api/dialect.js";
 import { stagePair } from "../identity/key-pair.js";
 import { type KeyInUse, keyInUse } from "../identity/rotation.js";
 import { pathOf } from "../openssh/config/aliases.js";
@@ -12,7 +13,7 @@ import { editStore, readStore } from "../store/store.js";
 import type { Store } from "../store/types.js";
 import type { Change } from "../system/change/change.js";
 import { transact } from "../system/change/transact.js";
-import type { Context } from "../system/context.js";
+import { type Context, warn } from "../system/context.js";
 import { isWritable } from "../system/files.js";
 
 /** Long enough for an ssh that has read the config to finish signing in. */
@@ -71,7 +72,12 @@ export async function relayKey(context: Context, name: string, steps: RelaySteps
   await edit("offer the new key alone", (change) => offerPending(context, change, current, false));
   await sleep(SETTLING_MS);
   // After a rollback, the old key is the one in use.
-  if (oldKey.blob !== publicKey.blob) await steps.retire(oldKey);
+  if (oldKey.blob !== publicKey.blob) {
+    await steps.retire(oldKey).catch((error: unknown) => {
+      warn(context, "The new key is in use, but the old one is still on the forge. Running this again deletes it.");
+      throw error;
+    });
+  }
   await edit("finish", (change) => {
     for (const path of [pendingFile, `${pendingFile}.pub`]) change.remove(path, { secret: true, purge: true });
     editStore(context, change, (store) => {
@@ -79,6 +85,12 @@ export async function relayKey(context: Context, name: string, steps: RelaySteps
     });
   });
   return { isDone: true, publicKey, oldKey };
+}
+
+/** A key that was given a lifetime hands the same length of time to its successor. */
+export function renewedExpiry(context: Context, old: RemoteKey | undefined): Date | undefined {
+  if (!old?.expiresAt || !old.createdAt) return old?.expiresAt;
+  return new Date(context.now().getTime() + old.expiresAt.getTime() - old.createdAt.getTime());
 }
 
 export function retiringKey(context: Context, name: string): PublicKey | undefined {

@@ -16,7 +16,7 @@ import { transact } from "../system/change/transact.js";
 import { type Context, inform } from "../system/context.js";
 import { GtError } from "../system/errors.js";
 import type { RegisterOptions } from "./register.js";
-import { type Relayed, relayKey, retiringKey } from "./relay.js";
+import { type Relayed, relayKey, renewedExpiry, retiringKey } from "./relay.js";
 import { titleOr } from "./titles.js";
 
 export function isRotationUnfinished(context: Context, { alias, keyFile }: DeployKey): boolean {
@@ -47,6 +47,7 @@ export async function rotateDeployKey(
           key: next,
           title: titleOr(options.title ?? (before?.title || undefined)),
           writable: options.write ?? before?.writable,
+          expiresAt: renewedExpiry(context, before),
         },
         known,
       );

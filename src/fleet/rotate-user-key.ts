@@ -7,13 +7,14 @@ import { keyInUse } from "../identity/rotation.js";
 import { explainFailure, testIdentity } from "../identity/test.js";
 import { loadKey } from "../openssh/agent.js";
 import type { Alias } from "../openssh/config/aliases.js";
+import { earlierKeyFiles, tryReadKeyFile } from "../openssh/key-file.js";
 import { probe } from "../openssh/probe.js";
 import { keyLine, type PublicKey } from "../openssh/public-key.js";
 import { editIdentities } from "../profile/edit.js";
 import { urlUser } from "../profile/routes.js";
-import { type Context, inform } from "../system/context.js";
+import { type Context, inform, warn } from "../system/context.js";
 import { GtError } from "../system/errors.js";
-import { type Relayed, relayKey } from "./relay.js";
+import { type Relayed, relayKey, renewedExpiry } from "./relay.js";
 import { titleOr } from "./titles.js";
 import { signIn, type UploadOptions, type UserForge } from "./upload.js";
 
@@ -28,11 +29,20 @@ export async function rotateAndUpload(context: Context, options: RotateOptions &
   const before = findKey(known, current.publicKey);
   if (!before) await requireNotOthersKey(forge.withoutToken, alias, user);
 
+  for (const path of earlierKeyFiles(current.file.path)) {
+    const left = findKey(known, tryReadKeyFile(path)?.publicKey)?.key;
+    if (left)
+      warn(
+        context,
+        `An earlier key of "${alias.host}", ${left.fingerprint}, still opens the account. Delete it there.`,
+      );
+  }
+
   return relayKey(context, alias.host, {
     generate: (old) => generateSuccessor(context, old, options),
     async register(old, key) {
       const title = titleOr(options.title ?? (before?.title || undefined), alias.host);
-      await authKeys.ensure({ key, title }, known);
+      await authKeys.ensure({ key, title, expiresAt: renewedExpiry(context, before) }, known);
       const signing = await signingKeys?.read().catch((error: unknown) => {
         if (!(error instanceof GtError) || error.code !== "missing-scope") throw error;
         inform(

@@ -11,6 +11,13 @@ export function requireDuration(text: string, { allowsZero = false } = {}): numb
   throw new GtError("invalid-input", `"${text}" is not a length of time.`, "Write one such as 45m, 8h or 90d.");
 }
 
+/** An age in milliseconds. It needs its unit: a bare 90 would be seconds, and so make every key old. */
+export function requireAge(text: string): number {
+  if (/^\d*[1-9]\d*$/.test(text))
+    throw new GtError("invalid-input", `"${text}" has no unit.`, `For days, write ${text}d.`);
+  return requireDuration(text, { allowsZero: true }) * 1000;
+}
+
 /** `YYYYMMDDHHMMSS` in UTC. */
 export function utcTimestamp(date: Date): string {
   return date.toISOString().replace(/\D/g, "").slice(0, 14);

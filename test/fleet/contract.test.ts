@@ -105,6 +105,8 @@ describe.each(["github", "gitlab", "gitea", "bitbucket"])("%s", (kind) => {
     const prune = ["deploy-key", "prune", url, ...api.flags, "--match", "\\((.*)\\)$", "--keep-from", "-"];
     expect(await home.must("gt", prune, { input: "i-aaa\ni-ccc\n" })).toBe("dead\tweb2 (i-bbb)");
     expect((await home.gt([...prune, "--yes"], { input: "\n# none\n" })).stderr).toContain("lists no id");
+    const strict = ["deploy-key", "prune", url, "--match", "\\((i-\\w+)\\)", "--keep-from", "-", "--yes"];
+    expect((await home.gt(strict, { input: "An error occurred (AuthFailure)" })).stderr).toContain("looks like an id");
     expect(writes(api)).toEqual([]);
     await home.must("gt", [...prune, "--yes"], { input: "i-aaa\ni-ccc\n" });
     expect(api.titles()).toEqual(["web1 (i-aaa)", "web3 (i-ccc) ~2", "a laptop"]);

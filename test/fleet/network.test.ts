@@ -105,7 +105,7 @@ test("plain HTTP beyond loopback, an unknown forge and an endless rate limit are
   api.intercept = () => [429, "", { "retry-after": "0" }];
   expect([await audit(...api.flags), api.requests.length]).toEqual([expect.stringContaining("is used up"), 5]);
   api.intercept = () => [429, "", { "retry-after": "3600" }];
-  expect(await audit()).toContain("Try again in 60 min");
+  expect(await audit(...api.flags)).toContain("Try again in 60 min");
 });
 
 test("a token goes only to the host that it is for", async () => {

@@ -74,3 +74,37 @@ test("a signal during registration still revokes the ephemeral key, and the comm
   };
   expect([await done, api.keys]).toMatchObject([{ signal: "SIGINT", stdout: "" }, []]);
 });
+
+test("a mistake in the repository, the API's URL, the alias or the age changes nothing, and is an error", async () => {
+  const { home, forge, api, url, register } = await withApi("gitlab");
+  await register();
+  const before = home.snapshot();
+  for (const args of [
+    ["deploy", forge.url("acme/nope"), "--register"],
+    ["deploy", url, "app", "--register", "--api-url", `${api.flags.at(-1)}/wrong`],
+    ["deploy-key", "remove", "deploy--typo", "--revoke"],
+    ["deploy-key", "rotate", "--older-than", "90"],
+  ])
+    expect([args, (await home.gt(args)).status]).toEqual([args, 1]);
+  expect(home.snapshot()).toEqual(before);
+});
+
+test("a key that expires hands its lifetime on", async () => {
+  const { home, api, register } = await withApi("gitlab");
+  await register();
+  const days = (count) => new Date(Date.now() + count * 86_400_000).toISOString();
+  Object.assign(api.keys[0], { createdAt: days(-20), expiresAt: days(10) });
+  await home.must("gt", ROTATE);
+  expect(Math.round((Date.parse(api.keys[0].expiresAt) - Date.now()) / 86_400_000)).toBe(30);
+});
+
+test("a rotation names an earlier key that still opens the account", async () => {
+  const { home, forge, api } = await withApi("gitlab");
+  await forge.addIdentity("work", [], { register: false });
+  await home.must("gt", ["ssh", "upload", "work", ...api.flags]);
+  const original = await home.fingerprint(home.read(".ssh/id_ed25519_work.pub"));
+  await home.must("gt", ["ssh", "rotate", "work", "--email", "work@example.com"]);
+  expect((await home.gt(["ssh", "rotate", "work", "--upload"])).stderr).toContain(
+    `${original}, still opens the account`,
+  );
+});

@@ -203,3 +203,11 @@ export function createHome({ name = "home", accountElsewhere = false, bin = join
   };
   return home;
 }
+
+/** Nothing may run unless ssh really takes the throwaway home for the user's. */
+export async function requireIsolation() {
+  const home = createHome();
+  const { stdout } = await home.run("ssh", ["-F", "none", "-G", "-T", "example.invalid"]);
+  await home.dispose();
+  if (!stdout.includes(`userknownhostsfile ${home.path}/`)) throw new Error("ssh would use the real ~/.ssh.");
+}

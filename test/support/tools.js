@@ -15,6 +15,8 @@ const PACKAGES = {
   gpg: "gnupg",
   ps: "procps",
   gitolite: "gitolite3",
+  rpmbuild: "rpm",
+  man: "man-db",
 };
 
 function libraryFolders(root) {
@@ -92,4 +94,10 @@ export function installTools(names) {
   // An upgrade has its old version in brackets after the name, and the installed one will do.
   apt("download", ...Array.from(plan.matchAll(/^Inst (\S+) \(/gm), (match) => match[1]));
   for (const file of readdirSync(downloads)) execFileSync("dpkg-deb", ["--extract", join(downloads, file), UNPACKED]);
+}
+
+/** Leads an unpacked rpm to its own files. */
+export function relocationVariables() {
+  const [rpm, magic] = ["usr/lib/rpm", "usr/lib/file/magic.mgc"].map((path) => join(UNPACKED, path));
+  return { ...(existsSync(rpm) && { RPM_CONFIGDIR: rpm }), ...(existsSync(magic) && { MAGIC: magic }) };
 }

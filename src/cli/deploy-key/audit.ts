@@ -27,16 +27,18 @@ export function define({ context, terminal }: Session): Command {
         }),
       );
       const flagged = audit.keys.filter(({ findings }) => findings.length > 0).length;
-      const rows = audit.keys.map(({ repo, title, alias, ageDays, findings }) => [
+      const rows = audit.keys.map(({ repo, title, alias, fingerprint, ageDays, findings }) => [
         repo,
         title ?? alias ?? "",
+        fingerprint?.slice("SHA256:".length, 15) ?? "",
         ageDays === null ? "" : `${ageDays}d`,
         findings.length > 0 ? paint("yellow", findings.join(",")) : "ok",
       ]);
       if (flags.json) terminal.json(audit);
-      else if (rows.length > 0) printTable(terminal, ["REPOSITORY", "KEY", "AGE", "FINDINGS"], rows);
+      else if (rows.length > 0) printTable(terminal, ["REPOSITORY", "KEY", "SHA256", "AGE", "FINDINGS"], rows);
       for (const { repo, message, hint } of audit.errors) terminal.error(`${repo}: ${message}`, hint);
-      terminal.say(`${plural(audit.keys.length, "key")}, ${flagged} with findings.`);
+      const unread = audit.errors.length > 0 ? `; ${plural(audit.errors.length, "list")} could not be read` : "";
+      terminal.say(`${plural(audit.keys.length, "key")}, ${flagged} with findings${unread}.`);
       exitWithFindings(flagged + audit.errors.length > 0);
     });
 }

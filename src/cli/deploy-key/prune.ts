@@ -33,7 +33,8 @@ export function define(session: Session): Command {
           : readLiveIds(requireInput(userPath(context, flags.keepFrom)), flags.keepFrom);
       const onDead = flags.json
         ? undefined
-        : ({ title, deleted }: DeadKey): void => terminal.print(`${deleted ? "deleted" : "dead"}\t${title}`);
+        : ({ title, deleted }: DeadKey): void =>
+            terminal.print(`${deleted ? "deleted" : "dead"}\t${title.replace(/\p{Cc}+/gu, " ")}`);
       const result = await withSpinner(terminal, "Asking the forge", () =>
         pruneDeployKeys(context, url, { ...flags, liveIds, onDead }),
       );

@@ -2,7 +2,7 @@ import type { Command } from "commander";
 import { type DeployKey, readDeployKeys, requireDeployKey } from "../../deploy/inventory.js";
 import type { RegisterOptions } from "../../fleet/register.js";
 import { isRotationUnfinished, rotateDeployKey } from "../../fleet/rotate-deploy-key.js";
-import { requireDuration } from "../../system/duration.js";
+import { requireAge } from "../../system/duration.js";
 import { GtError } from "../../system/errors.js";
 import { command, dryRunOption } from "../define.js";
 import { titleOption, withForgeFlags } from "../forge-flags.js";
@@ -22,7 +22,7 @@ export function define(session: Session): Command {
     .argument("[ALIAS]")
     .option("--older-than <TIME>", "Every key of that age, and every unfinished rotation")
     .option("--write", "Let the new key push (default: as the old one)")
-    .addOption(titleOption());
+    .addOption(titleOption("the old key's"));
   return withForgeFlags(base)
     .addOption(dryRunOption())
     .action(async (alias: string | undefined, flags: Flags) => {
@@ -48,7 +48,7 @@ async function chosenKeys({ context }: Session, alias: string | undefined, { old
   if (alias !== undefined && olderThan === undefined) return [await requireDeployKey(context, alias)];
   if (alias !== undefined || olderThan === undefined)
     throw new GtError("usage", "Give either ALIAS or --older-than.", "See: gt deploy-key rotate --help");
-  const newest = context.now().getTime() - requireDuration(olderThan, { allowsZero: true }) * 1000;
+  const newest = context.now().getTime() - requireAge(olderThan);
   return (await readDeployKeys(context)).filter(
     (key) => (key.createdAt && key.createdAt.getTime() <= newest) || isRotationUnfinished(context, key),
   );

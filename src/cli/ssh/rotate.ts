@@ -54,7 +54,7 @@ export function define(session: Session): Command {
     .option("--no-agent", "Leave the agent as it is")
     .option("--no-sign", "Leave the signers as they are")
     .option("--upload", "Add the new key on the forge, prove it, and delete the old one there")
-    .addOption(titleOption())
+    .addOption(titleOption("the old key's"))
     .option("--yes", "Do not ask about a shared key, or about the forge's account");
   return withForgeFlags(base)
     .addOption(dryRunOption())
@@ -76,7 +76,9 @@ async function rotate(session: Session, typed: string | undefined, flags: Flags)
   if (flags.rollback) {
     const { change, oldFingerprint } = await rollBackKey(context, { ...flags, alias, passphrase: undefined });
     return conclude(terminal, change, () =>
-      terminal.print(`"${alias}" has its previous key again. ${oldFingerprint} is in the backups.`),
+      terminal.print(
+        `"${alias}" has its previous key again. ${oldFingerprint} is in the backups.\nThe forge may have lost that key by now. Check: gt ssh test ${shellQuote(alias)}`,
+      ),
     );
   }
   const email = flags.email ?? (flags.passphraseStdin ? undefined : await readWaitingLine(session));

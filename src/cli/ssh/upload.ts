@@ -23,6 +23,7 @@ export function define(session: Session): Command {
           flags.dryRun,
         ),
       );
+      if (flags.signing && !flags.dryRun) terminal.say("It serves for signing too.");
     });
 }
 

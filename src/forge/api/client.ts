@@ -22,12 +22,15 @@ export interface ClientSettings {
   secrets: string[];
   /** The first wait where a rate limit names none. */
   blindWaitSeconds: number;
+  /** Called once, when the API first answers as one. */
+  onReached?: (() => Promise<unknown>) | undefined;
 }
 
 /** Talks to one API, and to no other origin. */
 export class ApiClient {
   readonly #context: Context;
   readonly #settings: ClientSettings;
+  #isReached = false;
   /** Ends a wait for a rate limit. */
   interruption: AbortSignal | undefined;
 
@@ -52,7 +55,7 @@ export class ApiClient {
       const reply = await this.#attempt(method, url, body);
       if (typeof reply === "string") {
         if (method !== "GET")
-          throw new GtError("reply-lost", `No answer came from ${this.host}: ${reply}.`, "Run this again.");
+          throw new GtError("reply-lost", `${this.host} did not confirm a change: ${reply}.`, "Run this again.");
         if (failed === READ_RETRIES)
           throw new GtError(
             "forge-unreachable",
@@ -72,6 +75,10 @@ export class ApiClient {
         url = new URL(reply.headers.location, url);
         redirects += 1;
       } else {
+        if (reply.status === 200 && reply.json !== undefined && !this.#isReached) {
+          this.#isReached = true;
+          await this.#settings.onReached?.();
+        }
         return reply;
       }
     }

@@ -10,6 +10,7 @@ export interface RemoteKey {
   key: PublicKey | undefined;
   writable: boolean;
   createdAt: Date | undefined;
+  expiresAt: Date | undefined;
   /** GitLab alone keeps both kinds in one list. */
   usage: string | undefined;
 }

@@ -57,14 +57,14 @@ export function failureOf(reply: Reply, { host, tokenSource, needs, repo }: Subj
     return new GtError(
       "no-such-repository",
       `${host} has no repository ${repo}, or hides it from this token.`,
-      `Check the name. The token needs ${needs}.`,
+      `Check the name, and any --api-url. The token needs ${needs}.`,
     );
   }
   if (/already (in use|been taken|(been )?added|exists)|has been used/i.test(said) && !/title|same name/i.test(said)) {
     return new GtError(
       "key-in-use",
       `${host} has this key in use elsewhere: on another account or repository.`,
-      "Delete it there, or rotate to a new key.",
+      repo === undefined ? "Check that the token is the right account's." : "Delete it there, or rotate to a new key.",
     );
   }
   return new GtError("forge-refused", `${host} refused the request with status ${status}.${quoted}`);

@@ -83,7 +83,7 @@ export async function connectForge(
     );
   const dialect = DIALECTS[site.kind];
   const apiUrl = requireSafeUrl(site.apiUrl ?? dialect.apiUrl(host));
-  if ((options.forge ?? options.apiUrl) !== undefined && !options.dryRun) await remember(context, site);
+  const isNews = (options.forge ?? options.apiUrl) !== undefined && !options.dryRun;
 
   const token = await findToken(
     context,
@@ -92,7 +92,14 @@ export async function connectForge(
   );
   const headers = dialect.headers(token.value, context.env);
   const secrets = [token.value, headers.Authorization?.split(" ")[1] ?? token.value];
-  const client = new ApiClient(context, { apiUrl, headers, secrets, blindWaitSeconds: dialect.blindWaitSeconds });
+  const client = new ApiClient(context, {
+    apiUrl,
+    headers,
+    secrets,
+    blindWaitSeconds: dialect.blindWaitSeconds,
+    // Not before: a mistyped URL must not replace one that works.
+    onReached: isNews ? () => remember(context, site) : undefined,
+  });
   const subject = { host, tokenSource: token.source };
   const holdsToken = (value: string | undefined): boolean =>
     value?.trim() === token.value || (token.value.length >= 12 && Boolean(value?.includes(token.value)));

@@ -21,6 +21,7 @@ const keySchema = v.object({
   created_at: text,
   created_on: text,
   added_on: text,
+  expires_at: text,
   usage_type: text,
 });
 const pageSchema = v.union([
@@ -47,17 +48,22 @@ function parse<Schema extends v.GenericSchema>(schema: Schema, reply: Reply): v.
   return result.output;
 }
 
+function dateOf(written: string | null | undefined): Date | undefined {
+  const date = new Date(written ?? "");
+  return Number.isNaN(date.getTime()) ? undefined : date;
+}
+
 function toRemoteKey(raw: v.InferOutput<typeof keySchema>, reply: Reply): RemoteKey {
   // Bitbucket's description gives a deploy key no id, but a link to itself.
   const keyId = raw.id ?? raw.uuid ?? raw.links?.self?.href.split("/").at(-1);
   if (keyId === undefined || /^\.*$/.test(String(keyId))) throw unexpected(reply);
-  const created = new Date(raw.created_at ?? raw.created_on ?? raw.added_on ?? "");
   return {
     id: String(keyId),
     title: raw.title ?? raw.label ?? "",
     key: keyFromLine(raw.key),
     writable: raw.can_push ?? raw.read_only === false,
-    createdAt: Number.isNaN(created.getTime()) ? undefined : created,
+    createdAt: dateOf(raw.created_at ?? raw.created_on ?? raw.added_on),
+    expiresAt: dateOf(raw.expires_at),
     usage: raw.usage_type ?? undefined,
   };
 }

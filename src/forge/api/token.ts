@@ -41,6 +41,7 @@ export async function findToken(context: Context, forge: ForgeHost, others: Forg
     );
 
   const contested = candidates.find((candidate) => env[candidate]?.trim());
+  const elsewhere = DIALECTS[forge.kind].tokenVariables(forge.host, env).find((variable) => env[variable.name]?.trim());
   throw contested
     ? new GtError(
         "no-token",
@@ -49,7 +50,7 @@ export async function findToken(context: Context, forge: ForgeHost, others: Forg
       )
     : new GtError(
         "no-token",
-        `There is no token for ${forge.host}.`,
+        `There is no token for ${forge.host}${elsewhere ? `: ${elsewhere.name} is for ${elsewhere.host}` : ""}.`,
         `Set ${candidates.slice(0, 2).join(" or ")}${forge.kind === "github" ? ", or run: gh auth login" : "."}`,
       );
 }
