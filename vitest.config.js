@@ -1,9 +1,13 @@
 import { defineConfig } from "vitest/config";
 
+// Only on Linux can ssh be given a throwaway home, by nss_wrapper. Elsewhere, the tests that need no sshd run.
+const isLinux = process.platform === "linux";
+const PORTABLE = ["git/url", "openssh/mend-key", "cli/launcher"].map((name) => `test/${name}.test.ts`);
+
 export default defineConfig({
   test: {
-    include: ["test/**/*.test.ts"],
-    globalSetup: "test/support/global-setup.js",
+    include: isLinux ? ["test/**/*.test.ts"] : PORTABLE,
+    globalSetup: isLinux ? "test/support/global-setup.js" : [],
     // The tests mostly wait for other programs.
     maxWorkers: "150%",
     testTimeout: 600_000,

@@ -9,12 +9,12 @@ import { generateKey } from "../openssh/keygen.js";
 import { answering } from "../openssh/passphrase.js";
 import { keyLine, type PublicKey } from "../openssh/public-key.js";
 import { requireName } from "../server/names.js";
-import { stageRevocationList } from "../server/revocation-list.js";
+import { requireNotRevoked, stageRevocationList } from "../server/revocation-list.js";
 import { caKeyPath } from "../store/ca-files.js";
 import { editStore, readStore } from "../store/store.js";
 import { type Changed, type ChangeOptions, transact } from "../system/change/transact.js";
 import type { Context } from "../system/context.js";
-import { requireDuration } from "../system/duration.js";
+import { requireDuration, requireUnit } from "../system/duration.js";
 import { GtError } from "../system/errors.js";
 import { requireInput } from "../system/files.js";
 import { userPath } from "../system/paths.js";
@@ -70,11 +70,12 @@ export async function issueCertificate(
   options: IssueOptions,
 ): Promise<Changed<{ file: string; certificate: Certificate }>> {
   const principal = requireName("user", options.principal);
-  const seconds = requireDuration(options.ttl ?? "8h");
+  const seconds = requireDuration(requireUnit(options.ttl ?? "8h"));
   const path = userPath(context, options.keyFile);
   const [key, another] = readGivenKeys(requireInput(path, KEY_SIZE_LIMIT), path);
   if (another) throw new GtError("invalid-key", `${path} holds more than one key.`, "Give one at a time.");
   const authority = requireAuthority(context);
+  await requireNotRevoked(context, key);
   const passphrase = await passphraseOf(context, authority, options);
 
   const text = await withScratch(context, async (folder) => {

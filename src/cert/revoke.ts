@@ -2,16 +2,15 @@ import { existsSync } from "node:fs";
 import { type CertificateFile, certificateOf, parseCertificate, readCertificate } from "../openssh/certificate.js";
 import { hasAlias, readSshConfig, resolveAlias } from "../openssh/config/aliases.js";
 import { readGivenKeys } from "../openssh/given-key.js";
-import { KEY_SIZE_LIMIT } from "../openssh/key-file.js";
+import { KEY_SIZE_LIMIT, tryReadKeyFile } from "../openssh/key-file.js";
 import { keyLine } from "../openssh/public-key.js";
-import { stageRevocationList } from "../server/revocation-list.js";
+import { isRevoked, stageRevocationList } from "../server/revocation-list.js";
 import { caKeyPath, revocationListPath } from "../store/ca-files.js";
 import { type Changed, type ChangeOptions, transact } from "../system/change/transact.js";
 import type { Context } from "../system/context.js";
 import { GtError } from "../system/errors.js";
 import { requireInput } from "../system/files.js";
 import { userPath } from "../system/paths.js";
-import { run } from "../system/runner.js";
 import { decodeSaved } from "../system/text.js";
 import { requireAuthority } from "./authority.js";
 
@@ -26,10 +25,21 @@ export function revoke(context: Context, options: RevokeOptions): Promise<Change
   if ((file === undefined) === (serial === undefined))
     throw new GtError("usage", "Give either FILE or --serial.", "See: gt cert revoke --help");
   if (serial !== undefined && !/^[1-9]\d{0,19}$/.test(serial))
-    throw new GtError("invalid-input", `"${serial}" is not a serial number.`, "See: gt backup list");
+    throw new GtError(
+      "invalid-input",
+      `"${serial}" is not a serial number.`,
+      "See a certificate's with: gt cert show FILE",
+    );
   const path = userPath(context, file ?? "");
   const entries = file === undefined ? [`serial: ${serial}`] : entriesFor(requireInput(path, KEY_SIZE_LIMIT), path);
   if (serial !== undefined) requireAuthority(context);
+  const own = tryReadKeyFile(caKeyPath(context))?.publicKey;
+  if (own && entries.some((entry) => entry.includes(own.blob)))
+    throw new GtError(
+      "invalid-input",
+      `${path} is the CA's own key.`,
+      "To stop trusting it, run on each server: gt server trust-ca CA.pub --remove",
+    );
   return transact(context, `gt cert revoke ${file ?? serial}`, options, async (change) => {
     await stageRevocationList(context, change, entries, serial === undefined ? undefined : `${caKeyPath(context)}.pub`);
     return { list: revocationListPath(context) };
@@ -59,9 +69,5 @@ export async function describeCertificate(
       `There is no certificate for "${name}".`,
       "Name a -cert.pub file, or an alias that has one.",
     );
-  const list = revocationListPath(context);
-  const query = existsSync(list)
-    ? await run(context, "ssh-keygen", ["-Q", "-f", list, certificate.file], { expect: [0, 1] })
-    : undefined;
-  return { ...certificate, revoked: query?.status === 1 };
+  return { ...certificate, revoked: await isRevoked(context, certificate.file) };
 }

@@ -30,6 +30,7 @@ async function recoverAndRun(session: Session, action: Action): Promise<void> {
 
 function report(session: Session, error: unknown): void {
   if (error instanceof Cancelled) {
+    session.terminal.say("Cancelled.");
     process.exitCode = 130;
     return;
   }

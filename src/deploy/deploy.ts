@@ -4,7 +4,7 @@ import { keyInCommand, sshOverride } from "../git/transport.js";
 import { parseGitUrl } from "../git/url.js";
 import { readSshConfig } from "../openssh/config/aliases.js";
 import type { SshConfig } from "../openssh/config/load.js";
-import { type HostKeyPolicy, hostKeyPolicy } from "../openssh/known-hosts.js";
+import { type HostKeyPolicy, hostKeyPolicy, requireLegibleKnownHosts } from "../openssh/known-hosts.js";
 import { isDeployAlias } from "../store/deploy-alias.js";
 import type { Changed, ChangeOptions } from "../system/change/transact.js";
 import { type Context, warn } from "../system/context.js";
@@ -79,6 +79,7 @@ export async function deploy(outer: Context, options: DeployOptions): Promise<Ch
     }
   }
 
+  requireLegibleKnownHosts(outer);
   const registrar = await options.registrar?.(target);
   const context = registrar?.withoutToken ?? outer;
   const { key, change } = await ensureDeployKey(context, target, policy, options);

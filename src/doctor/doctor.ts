@@ -1,6 +1,7 @@
 import { readGlobalConfig } from "../git/config.js";
 import { findRepository } from "../git/repository.js";
 import { type Survey, takeSurvey } from "../inspect/survey.js";
+import { requireLegibleKnownHosts } from "../openssh/known-hosts.js";
 import { isGenerated } from "../profile/layout.js";
 import type { Context } from "../system/context.js";
 import { GtError } from "../system/errors.js";
@@ -54,9 +55,17 @@ function asFinding(id: string): (error: unknown) => Finding[] {
   };
 }
 
+function attempt(id: string, check: () => Finding[]): Promise<Finding[]> {
+  return Promise.resolve().then(check).catch(asFinding(id));
+}
+
 async function sshChecks(context: Context, survey: Survey | undefined): Promise<Finding[]> {
   const agent = checkAgent(context);
-  const findings = checkSshFolder(context);
+  const knownHosts = await attempt("known-hosts", () => {
+    requireLegibleKnownHosts(context);
+    return [];
+  });
+  const findings = [...checkSshFolder(context), ...knownHosts];
   if (survey) {
     const { findings: keyFindings, keys } = checkKeys(context, survey);
     const summary = `The ssh config is valid, with ${plural(survey.aliases.length, "alias", "aliases")}.`;
@@ -82,8 +91,6 @@ async function gitChecks(context: Context, survey: Survey | undefined): Promise<
     globalConfig.filter(({ file }) => !isGenerated(context, file)),
   );
   if (!survey) return handMade;
-  const attempt = async (id: string, check: () => Finding[]): Promise<Finding[]> =>
-    Promise.resolve().then(check).catch(asFinding(id));
   return [
     ...checkGenerated(context, survey, globalConfig),
     ...handMade,

@@ -2,7 +2,7 @@ import { statSync } from "node:fs";
 import type { Survey } from "../inspect/survey.js";
 import { certificateOf } from "../openssh/certificate.js";
 import type { Alias } from "../openssh/config/aliases.js";
-import { isPrivateKey, type KeyFile, readKeyFile } from "../openssh/key-file.js";
+import { isPrivateKey, type KeyFile, RESAVE_KEY, readKeyFile } from "../openssh/key-file.js";
 import { shortType } from "../openssh/public-key.js";
 import { isDeployAlias } from "../store/deploy-alias.js";
 import { keyDate } from "../store/key-date.js";
@@ -63,8 +63,7 @@ function checkKey(context: Context, { store }: Survey, alias: Alias, key: KeyFil
   const subject = `The key of "${alias.host}", ${tildePath(context, path)},`;
   const rotate = `gt ${isDeployAlias(alias) ? "deploy-key" : "ssh"} rotate ${shellQuote(alias.host)}`;
   if (key.format === "unknown" || key.format === "putty" || key.isMangled) {
-    const fix = "Save it in OpenSSH's format, with Unix line ends, a last newline and no byte-order mark.";
-    return [finding("key-unreadable", "error", `${subject} is not one that OpenSSH can read.`, fix)];
+    return [finding("key-unreadable", "error", `${subject} is not one that OpenSSH can read.`, RESAVE_KEY)];
   }
   // With no private file under the name that the config gives, only an agent can make up for it.
   if (key.format === "public" && !statSync(path, { throwIfNoEntry: false })) return [missingKey(context, alias, path)];

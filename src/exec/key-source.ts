@@ -69,7 +69,7 @@ export function placeKey(
     throw new GtError(
       "passphrase-needed",
       `${label} is encrypted, and no passphrase was given.`,
-      "Give it with --passphrase-env, or the library's `passphrase`.",
+      "Give its passphrase: --passphrase-env VAR.",
     );
   }
   writeFileSync(file, text, { mode: 0o600 });

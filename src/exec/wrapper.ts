@@ -5,7 +5,7 @@ import { type GitUrl, parseGitUrl, repositoryPath } from "../git/url.js";
 import { loadSshConfig } from "../openssh/config/load.js";
 import { parseSshOption } from "../openssh/config/options.js";
 import { resolveHost } from "../openssh/config/resolve.js";
-import { type HostKeyPolicy, hostKeyPolicy } from "../openssh/known-hosts.js";
+import { type HostKeyPolicy, hostKeyPolicy, requireLegibleKnownHosts } from "../openssh/known-hosts.js";
 import { onExit } from "../system/cleanup.js";
 import type { Context, Environment } from "../system/context.js";
 import { fileError, GtError } from "../system/errors.js";
@@ -66,6 +66,7 @@ export function openWrapper(context: Context, options: WrapperOptions, agentKey?
     policy: hostKeyPolicy(context, options.hostKeyPolicy),
     options: sshOptionsOf(context, options),
   };
+  if (base.policy !== "insecure") requireLegibleKnownHosts(context);
   const knownHosts = options.knownHosts === undefined ? "" : readKnownHosts(userPath(context, options.knownHosts));
 
   const folder = makeExecutableFolder(context);

@@ -1,6 +1,13 @@
 import { join } from "node:path";
 import { allAliases, readSshConfig } from "../openssh/config/aliases.js";
-import { isPrivateKey, type KeyFile, publicFileCommand, readKeyFile, tryReadKeyFile } from "../openssh/key-file.js";
+import {
+  isPrivateKey,
+  type KeyFile,
+  publicFileCommand,
+  RESAVE_KEY,
+  readKeyFile,
+  tryReadKeyFile,
+} from "../openssh/key-file.js";
 import { derivePublicKey } from "../openssh/keygen.js";
 import { keyLine, type PublicKey } from "../openssh/public-key.js";
 import type { Change } from "../system/change/change.js";
@@ -98,7 +105,5 @@ function unopenable({ path, encrypted }: KeyFile, passphrase: string | undefined
 }
 
 function damaged(path: string): GtError {
-  const hint =
-    "It needs Unix line ends, a newline at the end, and nothing before its BEGIN line, not even a byte-order mark.";
-  return new GtError("invalid-key", `OpenSSH cannot read ${path}.`, hint);
+  return new GtError("invalid-key", `OpenSSH cannot read ${path}.`, RESAVE_KEY);
 }

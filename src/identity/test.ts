@@ -2,8 +2,8 @@ import { greetedAccount } from "../forge/greeting.js";
 import { publishedHostKeys } from "../forge/host-keys.js";
 import { userKeyPage } from "../forge/hosts.js";
 import { type Alias, readSshConfig, requireAlias } from "../openssh/config/aliases.js";
-import { type KeyFile, tryReadKeyFile } from "../openssh/key-file.js";
-import { knownHostsName } from "../openssh/known-hosts.js";
+import { type KeyFile, RESAVE_KEY, tryReadKeyFile } from "../openssh/key-file.js";
+import { knownHostsName, requireLegibleKnownHosts } from "../openssh/known-hosts.js";
 import { type Probe, type ProbeFailure, probe } from "../openssh/probe.js";
 import { keyFromLine } from "../openssh/public-key.js";
 import { confirmed, homeArguments } from "../openssh/ssh.js";
@@ -27,6 +27,7 @@ export interface ConnectionTest {
 export async function testIdentity(context: Context, name: string): Promise<ConnectionTest> {
   const alias = await confirmed(context, requireAlias(context, await readSshConfig(context), name));
   const answer = await probe(context, name, [...homeArguments(context, alias), "-l", urlUser(alias)]);
+  if (answer.failure === "host-key-unknown") requireLegibleKnownHosts(context);
   const key = tryReadKeyFile(alias.keyFile);
   const account = answer.failure ? undefined : greetedAccount(answer.message);
   const base = { alias: name, hostname: alias.hostname, account: account ?? null };
@@ -56,6 +57,8 @@ export function explainFailure(
   switch (cause) {
     case "key-refused": {
       const complaint = /^(Load key .*|no such identity.*)$/m.exec(answer.message)?.[1];
+      if (key?.isMangled && complaint)
+        return { cause: "key-unusable", message: `ssh cannot read ${key.path}.`, fix: RESAVE_KEY };
       if (keyFile && (!key || complaint)) {
         const message = `ssh cannot use ${keyFile}: ${key ? complaint : "the file is missing or unreadable"}`;
         return { cause: "key-unusable", message, fix: `See: gt ssh show ${name}` };

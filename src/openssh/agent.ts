@@ -2,6 +2,7 @@ import type { Context } from "../system/context.js";
 import { requireDuration } from "../system/duration.js";
 import { GtError } from "../system/errors.js";
 import { run } from "../system/runner.js";
+import { RESAVE_KEY, tryReadKeyFile } from "./key-file.js";
 import { answering } from "./passphrase.js";
 import { keyFromLine, keyLine, type PublicKey } from "./public-key.js";
 
@@ -47,6 +48,7 @@ export async function loadKey(
     expect: "any",
   });
   if (status === 0) return;
+  if (tryReadKeyFile(file)?.isMangled) throw new GtError("invalid-key", `ssh-add cannot read ${file}.`, RESAVE_KEY);
   const cause = stderr.replace(/(Enter|Bad) passphrase.*?: *\n?/g, "").trim();
   if (!cause) throw new GtError("wrong-passphrase", `The passphrase does not open ${file}.`);
   throw new GtError(

@@ -6,6 +6,7 @@ import { keyFromBlob, keyFromLine, type PublicKey } from "./public-key.js";
 import { WireReader } from "./wire.js";
 
 export const KEY_SIZE_LIMIT = 64 * 1024;
+export const RESAVE_KEY = "Save it in OpenSSH's format, with Unix line ends, a last newline and no byte-order mark.";
 const OPENSSH_MAGIC = "openssh-key-v1\0";
 
 /** What can be learned of a key file without its passphrase. */

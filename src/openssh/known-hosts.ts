@@ -1,5 +1,9 @@
+import { closeSync, openSync, readSync } from "node:fs";
+import { join } from "node:path";
 import type { Context } from "../system/context.js";
 import { GtError } from "../system/errors.js";
+import { sshDir } from "../system/paths.js";
+import { markedEncoding } from "../system/text.js";
 import { argumentOf, type Resolution } from "./config/resolve.js";
 
 export const HOST_KEY_POLICIES = ["accept-new", "strict", "insecure"] as const;
@@ -23,4 +27,27 @@ export function strictnessOption(policy: HostKeyPolicy): string {
 /** The name under which ssh looks a host up in known_hosts. */
 export function knownHostsName(host: Resolution): string {
   return argumentOf(host, "hostkeyalias") ?? (host.port === 22 ? host.hostname : `[${host.hostname}]:${host.port}`);
+}
+
+/** ssh cannot read the entries behind a byte-order mark, and would take a changed host key for a new host's. */
+export function requireLegibleKnownHosts(context: Context): void {
+  const [path, start] = [join(sshDir(context), "known_hosts"), Buffer.alloc(3)];
+  try {
+    const descriptor = openSync(path, "r");
+    try {
+      readSync(descriptor, start);
+    } finally {
+      closeSync(descriptor);
+    }
+  } catch {
+    return;
+  }
+  const encoding = markedEncoding(start);
+  if (!encoding) return;
+  const fault = encoding === "utf-8" ? "starts with a byte-order mark" : "is saved as UTF-16";
+  throw new GtError(
+    "damaged-file",
+    `${path} ${fault}, which hides host keys from ssh.`,
+    "Save it as UTF-8 with no mark.",
+  );
 }

@@ -11,6 +11,7 @@ import { authorizedKeysPath, entriesIn, stageKey, stageRemoval } from "./authori
 import { decide, tabulate } from "./decide.js";
 import { locateRepository, requireName, requireRepositoryName } from "./names.js";
 import { fullRef, type Grant, grantText, type Policy, parsePolicy, type Right, toGrant } from "./policy.js";
+import { requireNotRevoked } from "./revocation-list.js";
 import { requireServerSettings, serverPath } from "./settings.js";
 import { forcedCommand, userOf } from "./sshd-queries.js";
 
@@ -64,6 +65,7 @@ export function addUser(
   const keys = readGivenKeys(keyText, source);
   return transact(context, `gt server user add ${name}`, options, async (change) => {
     requireServerSettings(context, change);
+    for (const key of keys) await requireNotRevoked(context, key);
     return { added: keys.filter((key) => stageKey(change, authorizedKeysPath(context), { key, command })) };
   });
 }
@@ -143,6 +145,8 @@ export function changeGroup(
       const own = policy.groups.filter(({ name }) => name === group);
       const newcomers = [...new Set(users)].filter((user) => !own.some(({ members }) => members.includes(user)));
       const last = own.at(-1);
+      if (verb === "remove" && newcomers.length > 0)
+        change.warn(last ? `@${group} does not have ${newcomers.join(", ")}.` : `There is no group @${group}.`);
       if (verb === "remove") dropMembers(lines, own, users);
       else if (!last) lines.insert(lines.length, [["group", group, ...newcomers].join(" ")]);
       else if (newcomers.length > 0) setLine(lines, last.line, ["group", group, ...last.members, ...newcomers]);
@@ -163,7 +167,9 @@ export function grant(context: Context, wanted: Grant, options: ChangeOptions): 
     editPolicy(context, change, (lines, { grants, groups }) => {
       if (!grants.some((each) => grantText(each) === grantText(wanted)))
         lines.insert(lines.length, [grantText(wanted)]);
-      if (!wanted.who.startsWith("@")) warnOfStrangers(context, change, [wanted.who]);
+      if (groups.some(({ name }) => name === wanted.who))
+        change.warn(`This is for a user "${wanted.who}". The group is @${wanted.who}.`);
+      else if (!wanted.who.startsWith("@")) warnOfStrangers(context, change, [wanted.who]);
       else if (!groups.some(({ name }) => `@${name}` === wanted.who)) change.warn(`${wanted.who} has no members yet.`);
     });
     return {};

@@ -61,7 +61,8 @@ export function stageKey(change: Change, path: string, entry: AuthorizedKey): bo
     );
     if (index < 0) continue;
     if (file === path && entryOf(texts[index] ?? "")?.command === entry.command) return false;
-    const message = `${file} line ${index + 1} has the key ${entry.key.fingerprint} already, so sshd would not tell the two apart.`;
+    const holder = /server shell ([^\s"]+)"/.exec(texts[index] ?? "")?.[1];
+    const message = `${file} line ${index + 1} has the key ${entry.key.fingerprint} already${holder ? `, for ${holder}` : ""}, so sshd would not tell the two apart.`;
     throw new GtError("key-in-use", message, "Use a key of its own, or remove that line.");
   }
   const [block, line] = [blockOf(lines, path), restrictedLine(entry.key, entry.command)];

@@ -16,7 +16,13 @@ import { requireServerSettings, type ServerSettings, serverPath } from "./settin
 /** The errors that a client may read. Any other could tell of the server's files. */
 const FOR_THE_CLIENT = ["denied", "not-git", "invalid-name", "lfs-unsupported"];
 
-export type Admission = { kind: "greeting"; reachable: { name: string; right: Right }[] } | { kind: "git"; exit: Exit };
+interface Reach {
+  name: string;
+  right: Right;
+  isForSomeRefs: boolean;
+}
+
+export type Admission = { kind: "greeting"; reachable: Reach[] } | { kind: "git"; exit: Exit };
 
 /**
  * The forced command. sshd has proved who `user` is; this decides, logs, and runs git. Whatever goes wrong on the
@@ -115,10 +121,10 @@ async function receive(context: Context, user: string, request: GitCommand, path
   );
 }
 
-function reachableBy(context: Context, { repos }: ServerSettings, user: string): { name: string; right: Right }[] {
+function reachableBy(context: Context, { repos }: ServerSettings, user: string): Reach[] {
   const rules = openRules(context);
   return listRepositories(repos).flatMap((name) => {
     const right = (["read", "write", "force"] as const).findLast((needed) => decide(rules, user, name, needed));
-    return right ? { name, right } : [];
+    return right ? { name, right, isForSomeRefs: !decide(rules, user, name, right, "refs/any") } : [];
   });
 }

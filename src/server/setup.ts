@@ -1,4 +1,4 @@
-import { mkdirSync } from "node:fs";
+import { existsSync, mkdirSync } from "node:fs";
 import { dirname } from "node:path";
 import { quoteArgument } from "../openssh/config/syntax.js";
 import { readGivenKeys } from "../openssh/given-key.js";
@@ -8,12 +8,11 @@ import { revocationListPath } from "../store/ca-files.js";
 import { type Changed, type ChangeOptions, transact } from "../system/change/transact.js";
 import type { Context } from "../system/context.js";
 import { GtError } from "../system/errors.js";
-import { isFolder, isWritable, requireInput } from "../system/files.js";
+import { isFolder, isWritable, listFolder, requireInput } from "../system/files.js";
 import { userPath } from "../system/paths.js";
-import { run } from "../system/runner.js";
-import { authorizedKeysPath } from "./authorized-keys.js";
+import { authorizedKeysPath, entriesIn } from "./authorized-keys.js";
 import { NEW_POLICY } from "./policy.js";
-import { stageRevocationList } from "./revocation-list.js";
+import { mergeRevocationList, stageRevocationList } from "./revocation-list.js";
 import { type Installation, stageScripts } from "./scripts.js";
 import { findServerSettings, requireServerSettings, type ServerSettings, serverPath } from "./settings.js";
 
@@ -33,6 +32,10 @@ export function initServer(
     const repos = userPath(context, options.repos ?? existing?.repos ?? "~/repositories");
     const log = userPath(context, options.log ?? existing?.log ?? "~/access.log");
     if (!isWritable(log)) throw new GtError("read-only", `The log, ${log}, cannot be written.`, "Give another --log.");
+    if (existsSync(repos) && !isFolder(repos))
+      throw new GtError("invalid-input", `${repos} is not a folder.`, "Give another --repos.");
+    if (existing && existing.repos !== repos && listFolder(existing.repos).length > 0)
+      change.warn(`The repositories in ${existing.repos} are not served until you move them.`);
     const settings: ServerSettings = { ...existing, version: 1, repos, log };
     change.write(serverPath(context, "settings.json"), `${JSON.stringify(settings, null, 2)}\n`);
     if (!change.read(serverPath(context, "policy"))) change.write(serverPath(context, "policy"), NEW_POLICY);
@@ -60,36 +63,31 @@ export function trustAuthority(context: Context, file: string, options: TrustOpt
   return transact(context, "gt server trust-ca", options, async (change) => {
     requireServerSettings(context, change);
     for (const key of keys) {
+      const users = entriesIn(change.read(authorizedKeysPath(context)), authorizedKeysPath(context));
+      if (!options.remove && users.some((entry) => entry.key.blob === key.blob))
+        throw new GtError(
+          "key-in-use",
+          `${path} is a user's key, and as a CA could be anyone.`,
+          "See the CA's file with: gt cert show",
+        );
       change.editLines(serverPath(context, "trusted-cas"), (lines) => {
         const index = lines.texts.findIndex((text) => text.includes(key.blob));
         if (options.remove && index >= 0) lines.remove(index);
         if (!options.remove && index < 0) lines.insert(lines.length, [keyLine(key)]);
       });
-      if (change.readText(authorizedKeysPath(context)).includes(key.blob)) {
+      if (
+        change
+          .readText(authorizedKeysPath(context))
+          .split("\n")
+          .some((line) => line.includes(key.blob) && /cert-authority/i.test(line))
+      ) {
         change.warn(`${authorizedKeysPath(context)} names this CA too, and lets its certificates in without the gate.`);
       }
     }
-    if (options.krl !== undefined)
-      change.write(revocationListPath(context), await readRevocationList(context, userPath(context, options.krl)), {
-        mode: 0o644,
-      });
+    if (options.krl !== undefined) await mergeRevocationList(context, change, userPath(context, options.krl));
     await stageRevocationList(context, change, []);
     return {};
   });
-}
-
-/** With one that it cannot read, sshd would refuse every key. */
-async function readRevocationList(context: Context, path: string): Promise<Buffer> {
-  const bytes = requireInput(path);
-  const isValid =
-    bytes.toString("latin1", 0, 6) === "SSHKRL" &&
-    (await run(context, "ssh-keygen", ["-Q", "-f", path], { expect: "any" })).status === 0;
-  if (isValid) return bytes;
-  throw new GtError(
-    "damaged-file",
-    `${path} is not a revocation list.`,
-    "Copy revoked.krl from the CA's machine, as a binary file.",
-  );
 }
 
 /** sshd runs only a program that root owns, which `env` is. The script then runs as the hosting account, whose it is. */
@@ -97,24 +95,24 @@ function sshdCommand(context: Context, query: string): string {
   return `/usr/bin/env ${quoteArgument(serverPath(context, "gt").replaceAll("%", "%%"))} server ${query}`;
 }
 
-/** Under Match, so that none of it reaches another account. */
-function forThisAccount({ account }: Context, lines: string[]): string[] {
-  return [`Match User ${account.name}`, ...lines.map((line) => `    ${line}`)];
-}
-
-export function sshdLinesForKeys(context: Context): string[] {
-  return forThisAccount(context, [
-    "AcceptEnv GIT_PROTOCOL",
-    `AuthorizedKeysCommand ${sshdCommand(context, "authorized-keys %f")}`,
-    `AuthorizedKeysCommandUser ${context.account.name}`,
-  ]);
-}
-
-export function sshdLinesForCertificates(context: Context): string[] {
-  return forThisAccount(context, [
+/**
+ * One block for keys and certificates alike, since its order matters: OpenSSH 8.7 to 9.3 ignores an
+ * AuthorizedPrincipalsCommand that follows an AuthorizedKeysCommand.
+ */
+export function sshdLines(context: Context): string[] {
+  const { name } = context.account;
+  const forCertificates = [
     `TrustedUserCAKeys ${quoteArgument(serverPath(context, "trusted-cas"))}`,
     `RevokedKeys ${quoteArgument(revocationListPath(context))}`,
     `AuthorizedPrincipalsCommand ${sshdCommand(context, "authorized-principals %k")}`,
-    `AuthorizedPrincipalsCommandUser ${context.account.name}`,
-  ]);
+    `AuthorizedPrincipalsCommandUser ${name}`,
+  ];
+  const lines = [
+    ...(existsSync(serverPath(context, "trusted-cas")) ? forCertificates : []),
+    "AcceptEnv GIT_PROTOCOL",
+    `AuthorizedKeysCommand ${sshdCommand(context, "authorized-keys %f")}`,
+    `AuthorizedKeysCommandUser ${name}`,
+  ];
+  // Under Match, so that none of it reaches another account.
+  return [`Match User ${name}`, ...lines.map((line) => `    ${line}`)];
 }

@@ -11,11 +11,15 @@ export function requireDuration(text: string, { allowsZero = false } = {}): numb
   throw new GtError("invalid-input", `"${text}" is not a length of time.`, "Write one such as 45m, 8h or 90d.");
 }
 
-/** An age in milliseconds. It needs its unit: a bare 90 would be seconds, and so make every key old. */
+/** A bare 90 would be seconds, where days or hours were meant. */
+export function requireUnit(text: string): string {
+  if (!/^0*[1-9]\d*$/.test(text)) return text;
+  throw new GtError("invalid-input", `"${text}" has no unit.`, `Write ${text}d for days, or ${text}h for hours.`);
+}
+
+/** An age in milliseconds. */
 export function requireAge(text: string): number {
-  if (/^\d*[1-9]\d*$/.test(text))
-    throw new GtError("invalid-input", `"${text}" has no unit.`, `For days, write ${text}d.`);
-  return requireDuration(text, { allowsZero: true }) * 1000;
+  return requireDuration(requireUnit(text), { allowsZero: true }) * 1000;
 }
 
 /** `YYYYMMDDHHMMSS` in UTC. */

@@ -47,6 +47,9 @@ export function readFile(path: string, sizeLimit = CONFIG_SIZE_LIMIT): Buffer | 
 
 /** A file that the user names as input. It may be a pipe, as from `<(…)`. */
 export function requireInput(path: string, sizeLimit = CONFIG_SIZE_LIMIT): Buffer {
+  // The message would otherwise repeat it.
+  if (/PRIVATE KEY-----|ssh-\S+ AAAA/.test(path))
+    throw new GtError("no-such-file", "A key stands where the path of a file should.", "Name the file that holds it.");
   try {
     const bytes = existsSync(path) && statSync(path).isFIFO() ? readFileSync(path) : readFile(path, sizeLimit);
     if (bytes) return bytes;

@@ -4,7 +4,7 @@ import { GtError } from "./errors.js";
 import { disk, type FileView } from "./files.js";
 import { Lines } from "./lines.js";
 import { configDir } from "./paths.js";
-import { decodeText, markedEncoding } from "./text.js";
+import { decodeText, hasStrayBytes, markedEncoding } from "./text.js";
 
 /** A `key=value` line. A `[section]` header is an entry with no key. */
 export interface Entry {
@@ -34,7 +34,12 @@ export function readEntries(file: string, files: FileView = disk): Entry[] {
   if (markedEncoding(bytes)?.startsWith("utf-16") || bytes.includes(0)) {
     throw new GtError("damaged-file", `${file} is saved as UTF-16.`, "Save it as UTF-8.");
   }
-  return entriesOf(new Lines(decodeText(bytes)));
+  const entries = entriesOf(new Lines(decodeText(bytes)));
+  // A comment in another encoding does no harm, but a path would be another path.
+  const garbled = entries.find(({ value }) => hasStrayBytes(value));
+  if (garbled)
+    throw new GtError("damaged-file", `${file} line ${garbled.index + 1} is not saved as UTF-8.`, "Save it as UTF-8.");
+  return entries;
 }
 
 /** A value from the `config` file, whatever section it has strayed into. */

@@ -23,6 +23,11 @@ export function encodeText(text: string): Buffer {
   );
 }
 
+/** Whether decoded text had bytes that are not UTF-8. */
+export function hasStrayBytes(text: string): boolean {
+  return /[\udc80-\udcff]/u.test(text);
+}
+
 /** The encoding that a byte-order mark declares. */
 export function markedEncoding(bytes: Buffer): "utf-8" | "utf-16le" | "utf-16be" | undefined {
   const start = bytes.toString("hex", 0, 3);

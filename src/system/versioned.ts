@@ -1,6 +1,6 @@
 import * as v from "valibot";
 import { GtError, messageOf } from "./errors.js";
-import { decodeSaved } from "./text.js";
+import { decodeSaved, hasStrayBytes } from "./text.js";
 
 /** Reads one of gt's JSON files. One from a newer gt is refused, since rewriting it would lose what is new in it. */
 export function parseVersioned<Schema extends v.GenericSchema>(
@@ -15,9 +15,11 @@ export function parseVersioned<Schema extends v.GenericSchema>(
       `${path} is damaged: ${cause}.`,
       "Mend it by hand, or put back a copy from gt's backups.",
     );
+  const text = decodeSaved(bytes);
+  if (hasStrayBytes(text)) throw new GtError("damaged-file", `${path} is not saved as UTF-8.`, "Save it as UTF-8.");
   let data: unknown;
   try {
-    data = JSON.parse(decodeSaved(bytes));
+    data = JSON.parse(text);
   } catch (error) {
     throw damaged(messageOf(error));
   }

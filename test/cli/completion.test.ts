@@ -3,14 +3,15 @@ import { expect, test } from "vitest";
 import { newHome, openTerminal } from "../support/fixtures.js";
 import { UNPACKED } from "../support/tools.js";
 
-// An unpacked zsh is led to its modules and functions. fish finds its own.
+// An unpacked shell is led to its own files.
 const ZSH_PATHS = `module_path+=(${UNPACKED}/usr/lib/*/zsh/*(N)); fpath+=(${UNPACKED}/usr/share/zsh/functions/**/*(N/))`;
 const SHELLS = {
   bash: [".bashrc", `PS1='ready> '; eval "$(gt completion bash)"`],
   zsh: [".zshrc", `${ZSH_PATHS}\nPS1='ready> '; autoload -U compinit; compinit -u; eval "$(gt completion zsh)"`],
   fish: [
     ".config/fish/config.fish",
-    "set fish_autosuggestion_enabled 0; function fish_prompt; echo -n 'ready> '; end; gt completion fish | source",
+    `set -a fish_function_path ${UNPACKED}/usr/share/fish/functions; set -a fish_complete_path ${UNPACKED}/usr/share/fish/completions
+    set fish_autosuggestion_enabled 0; function fish_prompt; echo -n 'ready> '; end; gt completion fish | source`,
   ],
 };
 const COMPLETED = [

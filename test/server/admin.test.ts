@@ -1,3 +1,5 @@
+import { renameSync } from "node:fs";
+
 import { resolve } from "node:path";
 import fc from "fast-check";
 import { expect, test } from "vitest";
@@ -228,4 +230,52 @@ test("handleRequest lets an application decide, behind a real sshd", async () =>
   expect([status, JSON.parse(stderr)]).toEqual([0, request]);
   expect((await home.run("git", ["push", url, ":x"], await home.repository("work"))).stderr).toContain("denied");
   await expect(handleRequest({ repos: "." }, { args: [], env: {} })).rejects.toMatchObject({ code: "bad-environment" });
+});
+
+test("a list from another CA, or a stale one, adds revocations and undoes none", async () => {
+  const { home, server } = await serverHome();
+  const list = home.at(".config/gittool/revoked.krl");
+  for (const name of ["a", "b"]) {
+    for (const key of [`ca-${name}`, name, `plain-${name}`]) await home.keygen(key);
+    await home.must("ssh-keygen", ["-s", `ca-${name}`, "-I", name, "-z", "7", `${name}.pub`]);
+    await home.must("ssh-keygen", ["-k", "-f", `${name}.krl`, `${name}-cert.pub`, `plain-${name}.pub`]);
+  }
+  await home.must("ssh-keygen", ["-k", "-f", "stale.krl"]);
+  for (const [ca, file] of [
+    ["a", "a"],
+    ["b", "b"],
+    ["a", "stale"],
+  ])
+    expect((await server("trust-ca", `ca-${ca}.pub`, "--krl", `${file}.krl`)).status).toBe(0);
+  const files = ["a-cert.pub", "b-cert.pub", "plain-a.pub", "plain-b.pub", "a.pub"];
+  const verdicts = async (path) => (await home.run("ssh-keygen", ["-Q", "-f", path, ...files])).stdout.match(/\w+$/gm);
+  expect(await verdicts(list)).toEqual(["REVOKED", "REVOKED", "REVOKED", "REVOKED", "ok"]);
+  expect((await server("user", "add", "dev", "--key", "plain-b.pub")).stderr).toContain("on the revocation list");
+
+  // A merged list can be merged on.
+  renameSync(list, home.at("merged.krl"));
+  await server("trust-ca", "ca-a.pub");
+  await server("trust-ca", "ca-a.pub", "--krl", "merged.krl");
+  expect(await verdicts(list)).toEqual(await verdicts("merged.krl"));
+});
+
+test("slips that would lock people out, or leave them in, are refused", async () => {
+  const { home, server } = await serverHome();
+  await home.keygen("dev");
+  await server("user", "add", "dev", "--key", "dev.pub");
+  await server("grant", "dev", "app", "force", "--ref", "main");
+  const authority = await home.must("gt", ["cert", "init"]);
+  const before = home.snapshot(".", STATE);
+  for (const [args, cause] of [
+    [["server", "trust-ca", "dev.pub"], "a user's key"],
+    [["server", "init", "--repos", "dev.pub"], "not a folder"],
+    [["server", "revoke", "dev", "app", "force"], "may still give"],
+    [["server", "user", "add", "other", "--key", home.read("dev")], "A key stands where"],
+    [["server", "user", "add", "other", "--key", "dev.pub"], "already, for dev"],
+    [["cert", "revoke", authority], "the CA's own key"],
+    [["cert", "issue", "dev.pub", "--principal", "dev", "--ttl", "8"], "no unit"],
+    [["cert", "issue", "dev.pub", "--principal", "ci", "--principal", "dev"], "only once"],
+  ])
+    expect(await home.gt(args)).toMatchObject({ status: 1, stderr: expect.stringContaining(cause) });
+  expect(home.snapshot(".", STATE)).toEqual(before);
 });

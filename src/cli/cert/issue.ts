@@ -2,7 +2,7 @@ import type { Command } from "commander";
 import { type IssueOptions, issueCertificate } from "../../cert/authority.js";
 import { localTime } from "../../system/duration.js";
 import { type PassphraseFlag, passphraseOption, passphraseSource } from "../agent/passphrase-source.js";
-import { command, dryRunOption } from "../define.js";
+import { command, dryRunOption, onlyOnce } from "../define.js";
 import type { Session } from "../session.js";
 import { conclude } from "../ui/outcome.js";
 
@@ -14,7 +14,7 @@ export function define(session: Session): Command {
     "gt cert issue dev1.pub --principal dev1 --ttl 8h",
   )
     .argument("<KEY.pub>")
-    .requiredOption("--principal <USER>", "The user that the gate takes it for")
+    .requiredOption("--principal <USER>", "The user that the gate takes it for", onlyOnce)
     .option("--ttl <TIME>", "Default: 8h")
     .addOption(passphraseOption())
     .addOption(dryRunOption())
@@ -26,7 +26,7 @@ export function define(session: Session): Command {
       });
       await conclude(terminal, change, () => {
         terminal.say(
-          `Issued serial ${certificate.serial} to ${flags.principal}, until ${localTime(new Date(certificate.validBefore ?? 0))}. It belongs beside the private key:`,
+          `Issued serial ${certificate.serial} to ${flags.principal}, until ${localTime(new Date(certificate.validBefore ?? 0))}.\nIt belongs beside the private key:`,
         );
         terminal.print(file);
       });

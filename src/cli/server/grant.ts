@@ -1,7 +1,7 @@
 import { Argument, type Command } from "commander";
 import { grant, requireGrant } from "../../server/admin.js";
 import { grantText, RIGHTS } from "../../server/policy.js";
-import { command, type DryRunFlag, dryRunOption } from "../define.js";
+import { command, type DryRunFlag, dryRunOption, onlyOnce } from "../define.js";
 import type { Session } from "../session.js";
 import { conclude } from "../ui/outcome.js";
 
@@ -16,7 +16,7 @@ export function withGrantArguments(base: Command): Command {
         RIGHTS,
       ),
     )
-    .option("--ref <GLOB>", "Write only these refs; main means refs/heads/main")
+    .option("--ref <GLOB>", "Write only these refs; main means refs/heads/main", onlyOnce)
     .addOption(dryRunOption());
 }
 
@@ -26,6 +26,7 @@ export function define({ context, terminal }: Session): Command {
     "Allow reading or writing",
     "gt server grant @devs 'team/*' write",
     "gt server grant dev1 team/app force --ref 'dev1/*'",
+    "gt server grant ci team/app write --ref 'refs/tags/v*'",
   );
   return withGrantArguments(base).action(async (who: string, repos: string, right: string, flags: GrantFlags) => {
     const wanted = requireGrant(who, repos, right, flags.ref);

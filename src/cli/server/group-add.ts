@@ -15,8 +15,9 @@ export function changingGroup({ context, terminal }: Session, verb: "add" | "rem
     .addOption(dryRunOption())
     .action(async (group: string, users: string[], flags: DryRunFlag) => {
       const { change } = await changeGroup(context, verb, group, users, flags);
-      await conclude(terminal, change, () =>
-        terminal.print(`${verb === "add" ? "In" : "Not in"} @${group.replace(/^@/, "")}: ${users.join(", ")}`),
-      );
+      await conclude(terminal, change, () => {
+        if (verb === "add" || change.files.length > 0)
+          terminal.print(`${verb === "add" ? "In" : "Out of"} @${group.replace(/^@/, "")}: ${users.join(", ")}`);
+      });
     });
 }

@@ -2,7 +2,7 @@ import { realpathSync } from "node:fs";
 import { dirname, join } from "node:path";
 import type { Command } from "commander";
 import { serverPath } from "../../server/settings.js";
-import { type InitOptions, initServer, sshdLinesForKeys } from "../../server/setup.js";
+import { type InitOptions, initServer, sshdLines } from "../../server/setup.js";
 import { tildePath } from "../../system/paths.js";
 import { command, dryRunOption } from "../define.js";
 import type { Session } from "../session.js";
@@ -30,7 +30,7 @@ export function define({ context, terminal }: Session): Command {
           Object.entries(places).map(([label, path]) => [label, tildePath(context, path)]),
         );
         terminal.say("\nsshd needs no change. For protocol v2, and for many keys, you may end its config with:");
-        for (const line of sshdLinesForKeys(context)) terminal.say(line);
+        for (const line of sshdLines(context)) terminal.say(line);
         terminal.say("\nNext: gt server user add NAME --key FILE");
       });
     });

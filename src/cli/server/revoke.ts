@@ -3,7 +3,7 @@ import { requireGrant, revokeGrant } from "../../server/admin.js";
 import { grantText } from "../../server/policy.js";
 import { warn } from "../../system/context.js";
 import { command } from "../define.js";
-import type { Session } from "../session.js";
+import { exitWithFindings, type Session } from "../session.js";
 import { conclude } from "../ui/outcome.js";
 import { type GrantFlags, withGrantArguments } from "./grant.js";
 
@@ -17,5 +17,7 @@ export function define({ context, terminal }: Session): Command {
       else terminal.say(`The policy has no "${grantText(wanted)}".`);
     });
     for (const text of remaining) warn(context, `This may still give ${who} access: ${text}`);
+    // Nothing went and access stays: more likely a slip than a second run.
+    exitWithFindings(change.files.length === 0 && remaining.length > 0);
   });
 }

@@ -16,7 +16,9 @@ export function define(session: Session): Command {
 export async function shell({ context, terminal }: Session, user: string): Promise<void> {
   const admission = await gate(context, user);
   if (admission.kind === "git") return exitLike(admission.exit);
-  const rows = admission.reachable.map(({ name, right }) => `${right}\t${name}`);
+  const rows = admission.reachable.map(
+    ({ name, right, isForSomeRefs }) => `${right}\t${name}${isForSomeRefs ? " (some refs)" : ""}`,
+  );
   terminal.print(
     [
       `Hi ${user}! This account offers git, and no shell. You may reach${rows.length > 0 ? ":" : " no repository."}`,

@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { sshdLinesForCertificates, type TrustOptions, trustAuthority } from "../../server/setup.js";
+import { sshdLines, type TrustOptions, trustAuthority } from "../../server/setup.js";
 import { command, dryRunOption } from "../define.js";
 import type { Session } from "../session.js";
 import { conclude } from "../ui/outcome.js";
@@ -14,8 +14,10 @@ export function define({ context, terminal }: Session): Command {
       const { change } = await trustAuthority(context, file, flags);
       await conclude(terminal, change, () => {
         if (flags.remove) return terminal.print("That CA is not trusted any more.");
-        terminal.say("That CA is trusted, once sshd's config ends with these lines and sshd is reloaded:");
-        terminal.print(sshdLinesForCertificates(context).join("\n"));
+        if (flags.krl) terminal.say("The list's revocations hold from now on, beside the earlier ones.");
+        terminal.say("That CA is trusted once sshd is reloaded with these lines at its config's end.");
+        terminal.say("They replace any earlier ones from gt.");
+        terminal.print(sshdLines(context).join("\n"));
       });
     });
 }

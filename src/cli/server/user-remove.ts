@@ -18,7 +18,7 @@ export function define({ context, terminal }: Session): Command {
           terminal.print(
             flags.fingerprint
               ? `Removed that key of ${name}.`
-              : `Removed ${name}, with ${plural(removed.length, "key")}.`,
+              : `Removed ${name}, with ${plural(removed.length, "key")} and all their grants and groups.`,
           );
       });
     });

@@ -63,7 +63,13 @@ export async function askChoice({ context }: Session, message: string, choices: 
   const { status, stdout } = await run(
     context,
     "fzf",
-    ["--height=40%", "--reverse", "--no-multi", `--prompt=${message} `],
+    [
+      "--height=40%",
+      "--reverse",
+      "--no-multi",
+      ...(context.env.NO_COLOR ? ["--no-color"] : []),
+      `--prompt=${message} `,
+    ],
     {
       input: `${rows.join("\n")}\n`,
       // 1 is no match; 130 is Esc or Ctrl-C.
