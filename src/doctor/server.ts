@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
-import { readPolicy } from "../server/admin.js";
 import { listAuthorizedKeys } from "../server/authorized-keys.js";
+import { readPolicy } from "../server/policy-file.js";
 import { findServerSettings, serverPath } from "../server/settings.js";
 import { revocationListPath } from "../store/ca-files.js";
 import type { Context } from "../system/context.js";

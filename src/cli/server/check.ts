@@ -1,5 +1,5 @@
 import { Argument, type Command } from "commander";
-import { checkAccess } from "../../server/admin.js";
+import { checkAccess } from "../../server/grants.js";
 import { RIGHTS, type Right } from "../../server/policy.js";
 import { command, type JsonFlag, jsonOption } from "../define.js";
 import { exitWithFindings, type Session } from "../session.js";

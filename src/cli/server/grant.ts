@@ -1,5 +1,5 @@
 import { Argument, type Command } from "commander";
-import { grant, requireGrant } from "../../server/admin.js";
+import { grant, requireGrant } from "../../server/grants.js";
 import { grantText, RIGHTS } from "../../server/policy.js";
 import { command, type DryRunFlag, dryRunOption, onlyOnce } from "../define.js";
 import type { Session } from "../session.js";

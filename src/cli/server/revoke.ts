@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { requireGrant, revokeGrant } from "../../server/admin.js";
+import { requireGrant, revokeGrant } from "../../server/grants.js";
 import { grantText } from "../../server/policy.js";
 import { warn } from "../../system/context.js";
 import { command } from "../define.js";

@@ -1,6 +1,6 @@
 import type { Command } from "commander";
 import { KEY_SIZE_LIMIT } from "../../openssh/key-file.js";
-import { addUser } from "../../server/admin.js";
+import { addUser } from "../../server/users.js";
 import { requireInput } from "../../system/files.js";
 import { userPath } from "../../system/paths.js";
 import { command, type DryRunFlag, dryRunOption } from "../define.js";

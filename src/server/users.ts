@@ -1,0 +1,115 @@
+import { readGivenKeys } from "../openssh/given-key.js";
+import { type PublicKey, shortType } from "../openssh/public-key.js";
+import type { Change } from "../system/change/change.js";
+import { type Changed, type ChangeOptions, transact } from "../system/change/transact.js";
+import type { Context } from "../system/context.js";
+import { GtError } from "../system/errors.js";
+import { disk, type FileView } from "../system/files.js";
+import { authorizedKeysPath, entriesIn, stageKey, stageRemoval } from "./authorized-keys.js";
+import { requireName } from "./names.js";
+import { dropMembers, editPolicy, readPolicy, setLine } from "./policy-file.js";
+import { requireNotRevoked } from "./revocation-list.js";
+import { requireServerSettings, serverPath } from "./settings.js";
+import { forcedCommand, userOf } from "./sshd-queries.js";
+
+export function addUser(
+  context: Context,
+  name: string,
+  keyText: Buffer,
+  source: string,
+  options: ChangeOptions,
+): Promise<Changed<{ added: PublicKey[] }>> {
+  const command = forcedCommand(context, requireName("user", name));
+  const keys = readGivenKeys(keyText, source);
+  return transact(context, `gt server user add ${name}`, options, async (change) => {
+    requireServerSettings(context, change);
+    for (const key of keys) await requireNotRevoked(context, key);
+    return { added: keys.filter((key) => stageKey(change, authorizedKeysPath(context), { key, command })) };
+  });
+}
+
+/** With a fingerprint, that key alone. Otherwise the user's keys, grants and places in groups. */
+export function removeUser(
+  context: Context,
+  name: string,
+  options: ChangeOptions & { fingerprint?: string | undefined },
+): Promise<Changed<{ removed: PublicKey[] }>> {
+  const fingerprint = options.fingerprint?.replace(/^(SHA256:)?/, "SHA256:");
+  return transact(context, `gt server user remove ${name}`, options, async (change) => {
+    requireServerSettings(context, change);
+    const removed = stageRemoval(
+      change,
+      authorizedKeysPath(context),
+      ({ key, command }) => userOf(command) === name && (fingerprint ?? key.fingerprint) === key.fingerprint,
+    );
+    if (fingerprint === undefined) {
+      editPolicy(context, change, (lines, { groups, grants }) =>
+        dropMembers(
+          lines,
+          groups,
+          [name],
+          grants.filter(({ who }) => who === name),
+        ),
+      );
+    } else if (removed.length === 0) {
+      throw new GtError("no-such-key", `${name} has no key ${fingerprint}.`, "See: gt server user list");
+    }
+    return { removed: removed.map(({ key }) => key) };
+  });
+}
+
+export interface User {
+  name: string;
+  keys: { type: string; fingerprint: string; comment: string }[];
+  groups: string[];
+}
+
+/** Everyone who has a key, or whom the policy names, as it may a holder of certificates. */
+export function listUsers(context: Context, files: FileView = disk): User[] {
+  const { grants, groups } = readPolicy(context, files);
+  const users = new Map<string, User>();
+  const user = (name: string): User =>
+    users.get(name) ?? (users.set(name, { name, keys: [], groups: [] }).get(name) as User);
+  for (const { key, command } of entriesIn(files.read(authorizedKeysPath(context)), authorizedKeysPath(context))) {
+    const name = userOf(command);
+    if (name) user(name).keys.push({ type: shortType(key), fingerprint: key.fingerprint, comment: key.comment });
+  }
+  for (const { name, members } of groups) for (const member of members) user(member).groups.push(name);
+  for (const { who } of grants) if (!who.startsWith("@")) user(who);
+  return [...users.values()].sort((a, b) => (a.name < b.name ? -1 : 1));
+}
+
+/** A name with no key behind it is more often a slip than a plan. */
+export function warnOfStrangers(context: Context, change: Change, names: string[]): void {
+  const keys = change.readText(authorizedKeysPath(context));
+  const usesCertificates = change.readText(serverPath(context, "trusted-cas")) !== "";
+  for (const name of names) {
+    if (!usesCertificates && !keys.includes(`server shell ${name}"`))
+      change.warn(`${name} has no key yet: gt server user add ${name} --key FILE`);
+  }
+}
+
+export function changeGroup(
+  context: Context,
+  verb: "add" | "remove",
+  typed: string,
+  users: string[],
+  options: ChangeOptions,
+): Promise<Changed> {
+  const group = requireName("group", typed.replace(/^@/, ""));
+  for (const user of users) requireName("user", user);
+  return transact(context, `gt server group ${verb} ${group}`, options, async (change) => {
+    editPolicy(context, change, (lines, policy) => {
+      const own = policy.groups.filter(({ name }) => name === group);
+      const newcomers = [...new Set(users)].filter((user) => !own.some(({ members }) => members.includes(user)));
+      const last = own.at(-1);
+      if (verb === "remove" && newcomers.length > 0)
+        change.warn(last ? `@${group} does not have ${newcomers.join(", ")}.` : `There is no group @${group}.`);
+      if (verb === "remove") dropMembers(lines, own, users);
+      else if (!last) lines.insert(lines.length, [["group", group, ...newcomers].join(" ")]);
+      else if (newcomers.length > 0) setLine(lines, last.line, ["group", group, ...last.members, ...newcomers]);
+    });
+    if (verb === "add") warnOfStrangers(context, change, users);
+    return {};
+  });
+}
