@@ -34,7 +34,7 @@ export interface AddKeyOptions extends Omit<LoadOptions, "passphrase"> {
   askPassphrase?: ((key: KeyFile) => Promise<string>) | undefined;
 }
 
-export async function requireAgent(context: Context, alias?: Alias): Promise<string> {
+async function requireAgent(context: Context, alias?: Alias): Promise<string> {
   const own = alias && argumentOf(alias, "identityagent") !== undefined;
   const socket = own ? agentSocketOf(context, alias) : await findAgent(context);
   if (!socket)
@@ -63,7 +63,7 @@ export function requireKeyFile({ host, keyFile }: Alias): KeyFile {
 }
 
 /** The passphrase of an alias's key: none, the vault's master, or the answer to a question. */
-export async function passphraseOf(
+async function passphraseOf(
   context: Context,
   alias: Alias,
   ask: AddKeyOptions["askPassphrase"],

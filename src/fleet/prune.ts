@@ -24,7 +24,7 @@ export interface DeadKey {
   deleted: boolean;
 }
 
-export function machinePattern(source: string): RegExp {
+function machinePattern(source: string): RegExp {
   const hint = String.raw`Give --match one such as '\((i-[0-9a-f]+)\)'.`;
   let pattern: RegExp;
   try {

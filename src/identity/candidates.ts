@@ -18,7 +18,7 @@ export interface AliasChoice {
 /** Picks one of several aliases, by asking a person. */
 export type ChooseAlias = (choices: AliasChoice[]) => Promise<string>;
 
-export function toChoice({ host, hostname, keyFile }: Alias): AliasChoice {
+function toChoice({ host, hostname, keyFile }: Alias): AliasChoice {
   return { alias: host, hostname, keyFile };
 }
 
@@ -56,7 +56,7 @@ export async function pickAlias(
 }
 
 /** The alias through which the repository fetches from origin. */
-export function originAlias(config: SshConfig, repository: Repository | undefined): string | undefined {
+function originAlias(config: SshConfig, repository: Repository | undefined): string | undefined {
   const remote = repository && mainRemote(repository);
   const url = remote && parseGitUrl(rewriteUrl(repository.config, remote.urls[0]).url);
   return url?.protocol === "ssh" && hasAlias(config, url.host) ? url.host : undefined;

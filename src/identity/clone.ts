@@ -161,7 +161,7 @@ async function settleAlias(
 }
 
 /** `git@ALIAS:path`. */
-export function aliasUrl(url: GitUrl, alias: Alias): string {
+function aliasUrl(url: GitUrl, alias: Alias): string {
   const user = argumentOf(alias, "user") === undefined ? (url.protocol === "ssh" && url.user) || "git" : alias.user;
   // On a plain server, the slash after an ssh:// host makes the path absolute. On a forge it means nothing.
   const keepsSlash = url.protocol === "ssh" && !knownForge(alias.hostname);

@@ -54,11 +54,11 @@ export function explainFailure(
 ): Explanation {
   const { hostname, port, keyFile } = alias;
   const name = shellQuote(alias.host);
+  if (key?.isMangled && /^Load key /m.test(answer.message))
+    return { cause: "key-unusable", message: `ssh cannot read ${key.path}.`, fix: RESAVE_KEY };
   switch (cause) {
     case "key-refused": {
       const complaint = /^(Load key .*|no such identity.*)$/m.exec(answer.message)?.[1];
-      if (key?.isMangled && complaint)
-        return { cause: "key-unusable", message: `ssh cannot read ${key.path}.`, fix: RESAVE_KEY };
       if (keyFile && (!key || complaint)) {
         const message = `ssh cannot use ${keyFile}: ${key ? complaint : "the file is missing or unreadable"}`;
         return { cause: "key-unusable", message, fix: `See: gt ssh show ${name}` };

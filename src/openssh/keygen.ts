@@ -91,11 +91,7 @@ export function changePassphrase(
   });
 }
 
-export function withCopy<T>(
-  context: Context,
-  privateKey: Buffer | string,
-  action: (file: string) => Promise<T>,
-): Promise<T> {
+function withCopy<T>(context: Context, privateKey: Buffer | string, action: (file: string) => Promise<T>): Promise<T> {
   return withScratch(context, (folder) => {
     writeFileSync(join(folder, "key"), privateKey, { mode: 0o600 });
     return action(join(folder, "key"));

@@ -30,11 +30,11 @@ export async function editIdentities<T extends object>(
   });
 }
 
-export async function openDraft(context: Context, change: Change): Promise<Draft> {
+async function openDraft(context: Context, change: Change): Promise<Draft> {
   return { context, change, store: readStore(context, change), globals: await readOwnGlobals(context) };
 }
 
-export async function stageGitConfig(draft: Draft): Promise<void> {
+async function stageGitConfig(draft: Draft): Promise<void> {
   const { context, change } = draft;
   const root = generatedDir(context);
   const files = compile(draft);

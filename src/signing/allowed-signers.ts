@@ -16,7 +16,7 @@ export const SIGNERS_KEY = "gpg.ssh.allowedsignersfile";
 const MARK = "gittool";
 const PUBLIC = { mode: 0o644 };
 
-export function defaultSignersPath(context: Context): string {
+function defaultSignersPath(context: Context): string {
   return join(configHome(context), "git", "allowed_signers");
 }
 

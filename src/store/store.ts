@@ -51,7 +51,7 @@ const storeSchema = v.looseObject({
   globalSigningKey: optionalText,
 });
 
-export function storePath(context: Context): string {
+function storePath(context: Context): string {
   return join(configDir(context), "identities.json");
 }
 

@@ -12,7 +12,7 @@ import {
 import { basename, dirname, join, resolve } from "node:path";
 import { errnoOf, fileError, GtError } from "./errors.js";
 
-export const CONFIG_SIZE_LIMIT = 16 * 1024 * 1024;
+const CONFIG_SIZE_LIMIT = 16 * 1024 * 1024;
 
 /** Files as they are on disk, or as a pending change would leave them. */
 export interface FileView {

@@ -6,10 +6,10 @@ import { listFolder } from "../files.js";
 import { backupsDir } from "../paths.js";
 import { COMPLETE, copyPath, type Manifest, readManifest } from "./manifest.js";
 
-export const KEPT_BACKUPS = 50;
+const KEPT_BACKUPS = 50;
 
 /** Oldest first. Ids count up, so their order holds even when the clock goes back. */
-export function backupIds(context: Context): string[] {
+function backupIds(context: Context): string[] {
   return listFolder(backupsDir(context))
     .filter((name) => /^\d+$/.test(name))
     .sort((a, b) => Number(a) - Number(b));
