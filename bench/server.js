@@ -1,4 +1,4 @@
-import { appendFileSync, cpSync, existsSync } from "node:fs";
+import { appendFileSync, cpSync, existsSync, mkdirSync } from "node:fs";
 import { basename, join } from "node:path";
 import { madeUpKey } from "../test/support/forge-api.js";
 import { findTool, installTools, UNPACKED } from "../test/support/tools.js";
@@ -8,6 +8,8 @@ import { command, race, reportMemory, reportRatio } from "./measure.js";
 async function serverWith(home, count) {
   await home.must("gt", ["server", "init"]);
   await home.git(["init", "--bare", "--template=", "template.git"]);
+  // gitolite puts its hook there.
+  mkdirSync(home.at("template.git/hooks"));
   const indexes = Array.from({ length: count }, (_, index) => index);
   for (const index of indexes)
     cpSync(home.at("template.git"), home.at(`repositories/repo${index}.git`), { recursive: true });

@@ -11,6 +11,7 @@ import { type Criterion, parseCriteria } from "./match.js";
 import { hasWildcard } from "./patterns.js";
 import { type Directive, parseLine } from "./syntax.js";
 
+const REMEMBERED_LINES = 500;
 const INCLUDE_DEPTH_LIMIT = 16;
 
 /** A directive, and where it stands. */
@@ -28,7 +29,7 @@ export interface Setting {
 export interface Block {
   order: number;
   /** The Host or Match line. The top of a file has none, nor has what follows an Include. */
-  header?: Setting;
+  header: Setting | undefined;
   criteria?: Criterion[];
   /** The block applies only if this one does. */
   parent: Block | undefined;
@@ -59,7 +60,7 @@ export function rejection(where: string, cause: string, hint = "Mend that line, 
 
 export function loadSshConfig(context: Context, files: FileView = disk): SshConfig {
   const config: SshConfig = { blocks: [], files: [], named: new Map(), general: [], hasMatchFinal: false };
-  // Most lines of a long file are repeats.
+  // Most lines of a long file are repeats, and of ones near its start.
   const parsed = new Map<string, Directive>();
 
   function readInto(file: string, includedBy: Setting | undefined, isSystem: boolean, depth: number): void {
@@ -71,18 +72,29 @@ export function loadSshConfig(context: Context, files: FileView = disk): SshConf
     requireReadableBySsh(context, file, bytes, includedBy !== undefined || (!isSystem && sshSharesHome(context)));
     config.files.push(file);
     const open = (parent: Block | undefined): Block => {
-      const opened: Block = { order: config.blocks.length, parent, includedBy, isSystem, settings: [] };
+      const opened: Block = {
+        order: config.blocks.length,
+        parent,
+        includedBy,
+        isSystem,
+        header: undefined,
+        settings: [],
+      };
       config.blocks.push(opened);
       return opened;
     };
     let block = open(includedBy?.block);
     let line = 0;
-    for (const text of decodeText(bytes).split("\n")) {
+    // Not split: the garbage collector would copy every line of a long file, and that took most of the time.
+    const whole = `${decodeText(bytes)}\n`;
+    for (let start = 0, end = whole.indexOf("\n"); end >= 0; start = end + 1, end = whole.indexOf("\n", start)) {
+      const text = whole.slice(start, end);
       line += 1;
       if (text === "") continue;
-      const directive = parsed.get(text) ?? parseLine(text);
+      const known = parsed.get(text);
+      const directive = known ?? parseLine(text);
       if (!directive) continue;
-      parsed.set(text, directive);
+      if (!known && parsed.size < REMEMBERED_LINES) parsed.set(text, directive);
       const { keyword, rest, args } = directive;
       if (!args) throw rejection(place({ file, line }), "a quote is not closed");
       if (rest === "") throw rejection(place({ file, line }), `"${keyword}" has no value`);
