@@ -12,7 +12,12 @@ export async function installPackage(home) {
     cpSync(join(PROJECT, entry), join(source, entry), { recursive: true });
   // Without its scripts, since packing would rebuild dist/ under the other tests' feet.
   writeFileSync(join(source, "package.json"), JSON.stringify({ ...manifest, scripts: {} }));
-  const env = { npm_config_cache: join(home.root, "npm-cache"), npm_config_update_notifier: "false" };
+  // npm would leave its compile cache in the temporary folder, where tests look for leftovers.
+  const env = {
+    npm_config_cache: join(home.root, "npm-cache"),
+    npm_config_update_notifier: "false",
+    NODE_DISABLE_COMPILE_CACHE: "1",
+  };
   const tarball = await home.must("npm", ["pack", "--silent"], { cwd: source, env });
   await home.must("npm", ["install", "--global", "--offline", "--prefix", prefix, join(source, tarball)], { env });
   rmSync(source, { recursive: true });
