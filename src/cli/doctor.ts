@@ -40,18 +40,22 @@ export async function doctor(session: Session, flags: Flags): Promise<void> {
   const count = (status: Status): number => checks.filter((check) => check.status === status).length;
   exitWithFindings(count("error") > 0);
   if (flags.json) return terminal.json({ checks, alias });
-  for (const { id, status, message, fix } of checks) {
-    const needsMend = status === "warn" || status === "error";
-    if (!terminal.isScreen) terminal.print([status, id, message, fix ?? ""].join("\t").trimEnd());
-    else
-      terminal.print(
-        paint(COLOURS[status], status.padEnd(6)),
-        wrapped(terminal, needsMend ? `${message} [${id}]` : message, 6),
-      );
-    if (terminal.isScreen && needsMend && fix) terminal.print(`      Mend: ${fix}`);
-  }
+  if (terminal.isScreen) for (const check of checks) printCheck(terminal, check);
+  else
+    terminal.print(
+      checks.map(({ id, status, message, fix }) => [status, id, message, fix ?? ""].join("\t").trimEnd()).join("\n"),
+    );
   terminal.say(`${plural(count("error"), "error")}, ${plural(count("warn"), "warning")}.`);
   if (!alias) return;
   terminal.print();
   printIdentity(session, alias);
+}
+
+function printCheck(terminal: Session["terminal"], { id, status, message, fix }: Check): void {
+  const needsMend = status === "warn" || status === "error";
+  terminal.print(
+    paint(COLOURS[status], status.padEnd(6)),
+    wrapped(terminal, needsMend ? `${message} [${id}]` : message, 6),
+  );
+  if (needsMend && fix) terminal.print(`      Mend: ${fix}`);
 }

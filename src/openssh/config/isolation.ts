@@ -18,13 +18,14 @@ export function foreignKeys(context: Context, alias: Alias): Setting[] {
   const { keyFile } = alias;
   if (!keyFile) return [];
   const stem = keyFile.replace(/\.pub$/, "");
-  const own = [stem, `${stem}.pub`, `${stem}-cert.pub`].map(realTarget);
+  // Few aliases inherit a key, so the disk is asked only then.
+  const own = (): string[] => [stem, `${stem}.pub`, `${stem}-cert.pub`].map(realTarget);
   return [...alias.settings, ...alias.undecided].filter(
     (setting) =>
       (setting.keyword === "identityfile" || setting.keyword === "certificatefile") &&
       namesFile(setting) &&
       !isWrittenFor(setting.block, alias.host) &&
-      !own.includes(realTarget(pathOf(context, alias, setting))),
+      !own().includes(realTarget(pathOf(context, alias, setting))),
   );
 }
 
