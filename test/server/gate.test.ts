@@ -281,3 +281,12 @@ describe("the gate", () => {
     ).toEqual(users.map((user) => `${user} ${user === "writer" ? "allow" : "deny"}`).sort());
   });
 });
+
+test("the greeting marks a right that covers only some refs", async () => {
+  const { server, grant } = await hosted();
+  await server.addUser("dev");
+  await grant("dev", "team/app", "force", "--ref", "dev/*");
+  expect((await server.ssh("dev")).stdout).toContain("force\tteam/app (some refs)\n");
+  await grant("dev", "team/app", "force");
+  expect((await server.ssh("dev")).stdout).toContain("force\tteam/app\n");
+});
