@@ -7,14 +7,7 @@ import {
   unloadAllKeys,
   unloadKey,
 } from "../openssh/agent.js";
-import {
-  type Alias,
-  agentSocketOf,
-  allAliases,
-  readSshConfig,
-  requireAlias,
-  resolveAlias,
-} from "../openssh/config/aliases.js";
+import { type Alias, allAliases, readSshConfig, requireAlias, resolveAlias } from "../openssh/config/aliases.js";
 import { loadSshConfig } from "../openssh/config/load.js";
 import { argumentOf } from "../openssh/config/resolve.js";
 import { isPrivateKey, type KeyFile, readKeyFile, tryReadKeyFile } from "../openssh/key-file.js";
@@ -25,7 +18,7 @@ import { GtError } from "../system/errors.js";
 import { shellQuote } from "../system/text.js";
 import { linkedAliases, readVaultSettings } from "../vault/settings.js";
 import { readMaster } from "../vault/vault.js";
-import { findAgent, ownSocket } from "./own-agent.js";
+import { agentFor, findAgent, ownSocket } from "./own-agent.js";
 
 export const EVAL_HINT = 'Run: eval "$(gt agent env)". `gt agent setup` does so in every new shell.';
 
@@ -36,7 +29,7 @@ export interface AddKeyOptions extends Omit<LoadOptions, "passphrase"> {
 
 async function requireAgent(context: Context, alias?: Alias): Promise<string> {
   const own = alias && argumentOf(alias, "identityagent") !== undefined;
-  const socket = own ? agentSocketOf(context, alias) : await findAgent(context);
+  const socket = await (alias ? agentFor(context, alias) : findAgent(context));
   if (!socket)
     throw new GtError(
       "no-agent",
@@ -66,9 +59,9 @@ export function requireKeyFile({ host, keyFile }: Alias): KeyFile {
 async function passphraseOf(
   context: Context,
   alias: Alias,
+  key: KeyFile,
   ask: AddKeyOptions["askPassphrase"],
 ): Promise<string | undefined> {
-  const key = requireKeyFile(alias);
   if (!key.encrypted) return undefined;
   if (isLinked(context, alias)) return readMaster(context);
   if (ask) return ask(key);
@@ -85,12 +78,12 @@ export async function loadAlias(
   alias: Alias,
   options: AddKeyOptions = {},
 ): Promise<void> {
-  const { path } = requireKeyFile(alias);
-  const passphrase = await passphraseOf(context, alias, options.askPassphrase);
-  await loadKey(context, socket, path, { ...options, passphrase }).catch((error: unknown) => {
+  const key = requireKeyFile(alias);
+  const passphrase = await passphraseOf(context, alias, key, options.askPassphrase);
+  await loadKey(context, socket, key.path, { ...options, passphrase }).catch((error: unknown) => {
     if (!(error instanceof GtError) || error.code !== "wrong-passphrase" || !isLinked(context, alias)) throw error;
     const hint = `If you changed its passphrase, take "${alias.host}" out of ssh_hosts in ${readVaultSettings(context)?.file}.`;
-    throw new GtError("wrong-passphrase", `The vault's master does not open ${path}.`, hint);
+    throw new GtError("wrong-passphrase", `The vault's master does not open ${key.path}.`, hint);
   });
 }
 

@@ -7,7 +7,7 @@ import { realTarget } from "../system/files.js";
 import type { Lines } from "../system/lines.js";
 import { configHome } from "../system/paths.js";
 import { findProgram } from "../system/runner.js";
-import { markedEncoding } from "../system/text.js";
+import { isUtf16 } from "../system/text.js";
 
 export const SHELLS = ["bash", "zsh", "fish", "csh", "powershell"] as const;
 export type Shell = (typeof SHELLS)[number];
@@ -98,7 +98,7 @@ export function setUpShell(context: Context, options: SetupOptions): Promise<Cha
     );
   const [file, line] = [DIALECTS[shell].startUpFile(context), DIALECTS[shell].startUpLine(ownProgram(context))];
   return transact(context, `gt agent setup${options.remove ? " --remove" : ""}`, options, async (change) => {
-    if (markedEncoding(change.read(file) ?? Buffer.alloc(0))?.startsWith("utf-16")) {
+    if (isUtf16(change.read(file))) {
       throw new GtError(
         "damaged-file",
         `${file} is saved as UTF-16, which gt does not edit.`,

@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
 import { editConfig } from "../git/config-edit.js";
 import { git } from "../git/git.js";
-import { findRepository, type Repository, remotesOf } from "../git/repository.js";
+import { findRepository, inFolder, type Repository, remotesOf } from "../git/repository.js";
 import type { SshConfig } from "../openssh/config/load.js";
 import { transact } from "../system/change/transact.js";
 import type { Context, Environment } from "../system/context.js";
@@ -10,10 +10,6 @@ import { isFolder, listFolder, realTarget } from "../system/files.js";
 import { type Exit, runAttached } from "../system/runner.js";
 import { withoutCredentials } from "../system/text.js";
 import { leadsTo, type RepositoryId } from "./target.js";
-
-export function inFolder(context: Context, cwd: string): Context {
-  return { ...context, cwd, env: { ...context.env, GIT_DIR: undefined, GIT_WORK_TREE: undefined } };
-}
 
 /** The repository whose top is this folder; `undefined` where the folder is missing or empty. */
 export async function repositoryAt(context: Context, folder: string): Promise<Repository | undefined> {

@@ -1,5 +1,5 @@
 import { readGlobalConfig } from "../git/config.js";
-import { type Repository, requireRemote, requireRepository } from "../git/repository.js";
+import { inFolder, type Repository, requireRemote, requireRepository } from "../git/repository.js";
 import { keyInCommand, sshOverride } from "../git/transport.js";
 import { parseGitUrl } from "../git/url.js";
 import { readSshConfig } from "../openssh/config/aliases.js";
@@ -14,7 +14,7 @@ import { userPath } from "../system/paths.js";
 import { type Exit, runAttached } from "../system/runner.js";
 import { withoutCredentials } from "../system/text.js";
 import { type Access, checkAccess, deployEnvironment, patiently } from "./access.js";
-import { inFolder, pointRemote, repositoryAt, requireSameRepository, updateCheckout } from "./checkout.js";
+import { pointRemote, repositoryAt, requireSameRepository, updateCheckout } from "./checkout.js";
 import type { DeployKey } from "./inventory.js";
 import { deployUrl, ensureDeployKey } from "./key.js";
 import { parseTarget, type Target } from "./target.js";

@@ -14,6 +14,7 @@ import type { Store } from "../store/types.js";
 import type { Change } from "../system/change/change.js";
 import { transact } from "../system/change/transact.js";
 import { type Context, warn } from "../system/context.js";
+import { GtError } from "../system/errors.js";
 import { isWritable } from "../system/files.js";
 
 /** Long enough for an ssh that has read the config to finish signing in. */
@@ -85,6 +86,14 @@ export async function relayKey(context: Context, name: string, steps: RelaySteps
     });
   });
   return { isDone: true, publicKey, oldKey };
+}
+
+export function successorRefused(host: string): GtError {
+  return new GtError(
+    "key-refused",
+    `${host} lists the new key, but does not accept it over SSH. The old one is still in use.`,
+    "Run this again.",
+  );
 }
 
 /** A key that was given a lifetime hands the same length of time to its successor. */

@@ -34,6 +34,11 @@ export async function findRepository(context: Context): Promise<Repository | und
   return { root, gitDir, commonDir, configFile: join(commonDir, "config"), config };
 }
 
+/** The context for the repository at `cwd`, whichever one the caller's variables name. */
+export function inFolder(context: Context, cwd: string): Context {
+  return { ...context, cwd, env: { ...context.env, GIT_DIR: undefined, GIT_WORK_TREE: undefined } };
+}
+
 export async function requireRepository(context: Context): Promise<Repository> {
   const repository = await findRepository(context);
   if (repository) return repository;

@@ -3,7 +3,7 @@ import { join, resolve } from "node:path";
 import { isSameHost, knownForge } from "../forge/hosts.js";
 import { defaultCloneDirectory, parseCloneArguments } from "../git/clone-arguments.js";
 import { readGlobalConfig } from "../git/config.js";
-import { findRepository } from "../git/repository.js";
+import { findRepository, inFolder } from "../git/repository.js";
 import { transportEnvironment } from "../git/transport.js";
 import { type GitUrl, parseGitUrl, rewriteUrl } from "../git/url.js";
 import { type Alias, hasAlias, readSshConfig, requireAlias, resolveAlias } from "../openssh/config/aliases.js";
@@ -109,8 +109,7 @@ export async function cloneAs(context: Context, options: CloneOptions): Promise<
 
   const exit = await runGit(command, [remoteUrl]);
   // A clone that failed only in a submodule stays, and needs its identity all the same.
-  const inClone = { ...context, cwd: root, env: { ...context.env, GIT_DIR: undefined, GIT_WORK_TREE: undefined } };
-  const repository = listFolder(root).length > 0 ? await findRepository(inClone) : undefined;
+  const repository = listFolder(root).length > 0 ? await findRepository(inFolder(context, root)) : undefined;
   await editIdentities(context, title, {}, async (draft) => {
     if (repository?.root === root)
       await stageSelection(draft, repository, alias, { signs, url: remoteUrl, keepsLocal: true });

@@ -1,5 +1,5 @@
 import { workTreesBelow } from "../git/discover.js";
-import { requireRepository } from "../git/repository.js";
+import { inFolder, requireRepository } from "../git/repository.js";
 import { findIdentity } from "../store/store.js";
 import type { Context } from "../system/context.js";
 import { GtError, type Problem } from "../system/errors.js";
@@ -45,8 +45,7 @@ export async function auditRepositories(
   let done = 0;
   const work = async (): Promise<void> => {
     for (const path of queue) {
-      const env = { ...context.env, GIT_DIR: undefined, GIT_WORK_TREE: undefined };
-      const finding = await auditOne({ ...context, env, cwd: path }, survey);
+      const finding = await auditOne(inFolder(context, path), survey);
       if (finding.problems.length + finding.commits.length > 0) findings.push(finding);
       done += 1;
       onProgress?.(done, paths.size);

@@ -3,7 +3,7 @@ import type { Context } from "../system/context.js";
 import { GtError } from "../system/errors.js";
 import { disk, type FileView } from "../system/files.js";
 import type { Lines } from "../system/lines.js";
-import { markedEncoding } from "../system/text.js";
+import { isUtf16 } from "../system/text.js";
 import { type Policy, parsePolicy } from "./policy.js";
 import { requireServerSettings, serverPath } from "./settings.js";
 
@@ -21,7 +21,7 @@ export function readPolicy(context: Context, files: FileView = disk): Policy {
 
 export function editPolicy(context: Context, change: Change, edit: (lines: Lines, policy: Policy) => void): void {
   const [path, policy] = [serverPath(context, "policy"), readPolicy(context, change)];
-  if (markedEncoding(change.read(path) ?? Buffer.alloc(0))?.startsWith("utf-16")) {
+  if (isUtf16(change.read(path))) {
     throw new GtError(
       "damaged-file",
       `${path} is saved as UTF-16, which gt reads but does not edit.`,

@@ -4,7 +4,7 @@ import { GtError } from "./errors.js";
 import { disk, type FileView } from "./files.js";
 import { Lines } from "./lines.js";
 import { configDir } from "./paths.js";
-import { decodeText, hasStrayBytes, markedEncoding } from "./text.js";
+import { decodeText, hasStrayBytes, isUtf16 } from "./text.js";
 
 /** A `key=value` line. A `[section]` header is an entry with no key. */
 export interface Entry {
@@ -31,7 +31,7 @@ export function entriesOf(lines: Lines): Entry[] {
 
 export function readEntries(file: string, files: FileView = disk): Entry[] {
   const bytes = files.read(file) ?? Buffer.alloc(0);
-  if (markedEncoding(bytes)?.startsWith("utf-16") || bytes.includes(0)) {
+  if (isUtf16(bytes) || bytes.includes(0)) {
     throw new GtError("damaged-file", `${file} is saved as UTF-16.`, "Save it as UTF-8.");
   }
   const entries = entriesOf(new Lines(decodeText(bytes)));

@@ -36,6 +36,11 @@ export function markedEncoding(bytes: Buffer): "utf-8" | "utf-16le" | "utf-16be"
   return start.startsWith("feff") ? "utf-16be" : undefined;
 }
 
+export function isUtf16(bytes: Buffer | undefined): boolean {
+  const encoding = bytes && markedEncoding(bytes);
+  return encoding === "utf-16le" || encoding === "utf-16be";
+}
+
 /** The text of a file that an editor may have saved with a byte-order mark or as UTF-16. */
 export function decodeSaved(bytes: Buffer): string {
   const encoding = markedEncoding(bytes);

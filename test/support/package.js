@@ -1,15 +1,12 @@
 import { execFileSync } from "node:child_process";
-import { cpSync, existsSync, mkdirSync, rmSync, writeFileSync } from "node:fs";
+import { cpSync, existsSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { PROJECT } from "./tools.js";
 
 /** Packs the built project and installs the tarball under the home's root. Returns the prefix. */
 export async function installPackage(home) {
-  const [source, prefix] = [join(home.root, "source"), join(home.root, "prefix")];
-  const manifest = JSON.parse(home.read(join(PROJECT, "package.json")));
-  mkdirSync(source);
-  for (const entry of [...manifest.files, "LICENSE", "README.md"])
-    cpSync(join(PROJECT, entry), join(source, entry), { recursive: true });
+  const [source, prefix] = [unpackedCopy(home), join(home.root, "prefix")];
+  const manifest = JSON.parse(home.read(join(source, "package.json")));
   // Without its scripts, since packing would rebuild dist/ under the other tests' feet.
   writeFileSync(join(source, "package.json"), JSON.stringify({ ...manifest, scripts: {} }));
   // npm would leave its compile cache in the temporary folder, where tests look for leftovers.

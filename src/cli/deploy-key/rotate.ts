@@ -1,6 +1,7 @@
 import type { Command } from "commander";
 import { type DeployKey, readDeployKeys, requireDeployKey } from "../../deploy/inventory.js";
 import type { RegisterOptions } from "../../fleet/register.js";
+import { successorRefused } from "../../fleet/relay.js";
 import { isRotationUnfinished, rotateDeployKey } from "../../fleet/rotate-deploy-key.js";
 import { requireAge } from "../../system/duration.js";
 import { GtError } from "../../system/errors.js";
@@ -63,12 +64,7 @@ async function rotate(session: Session, key: DeployKey, flags: Flags, hosts: str
     rotateDeployKey(context, key, flags, hosts),
   );
   if (isDone) return terminal.print(`Rotated ${name}. Its key is now ${publicKey.fingerprint}.`);
-  if (hasToken)
-    throw new GtError(
-      "key-refused",
-      `${key.host} lists the new key, but does not accept it over SSH. The old one is still in use.`,
-      "Run this again.",
-    );
+  if (hasToken) throw successorRefused(key.host);
   terminal.say(`${key.host} does not accept the new key of ${name} yet. The old one is still in use.`);
   presentDeployKey(session, key, publicKey);
   exitWithFindings(true);

@@ -1,5 +1,5 @@
 import { type Command, Option } from "commander";
-import { retiringKey } from "../../fleet/relay.js";
+import { retiringKey, successorRefused } from "../../fleet/relay.js";
 import { rotateAndUpload } from "../../fleet/rotate-user-key.js";
 import type { UploadOptions } from "../../fleet/upload.js";
 import { requireOriginAlias } from "../../identity/candidates.js";
@@ -7,7 +7,6 @@ import { passphraseFor, type Rotated, type RotateOptions, rollBackKey, rotateKey
 import { type KeyInUse, keyInUse } from "../../identity/rotation.js";
 import { KEY_TYPES } from "../../openssh/keygen.js";
 import { warn } from "../../system/context.js";
-import { GtError } from "../../system/errors.js";
 import { tildePath } from "../../system/paths.js";
 import { shellQuote } from "../../system/text.js";
 import { command, dryRunOption } from "../define.js";
@@ -102,12 +101,7 @@ async function rotateOnForge(
   const { isDone, publicKey } = await withSpinner(terminal, `Rotating "${host}"`, () =>
     rotateAndUpload(context, { ...options, passphrase, consent }),
   );
-  if (!isDone)
-    throw new GtError(
-      "key-refused",
-      `${hostname} lists the new key, but does not accept it over SSH. The old one is still in use.`,
-      "Run this again.",
-    );
+  if (!isDone) throw successorRefused(hostname);
   terminal.print(`Rotated "${host}", here and on ${hostname}. Its key is now ${publicKey.fingerprint}.`);
 }
 
