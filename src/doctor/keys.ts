@@ -8,6 +8,7 @@ import { daysBetween, localTime } from "../system/duration.js";
 import { GtError } from "../system/errors.js";
 import { isOpenToOthers } from "../system/files.js";
 import { tildePath } from "../system/paths.js";
+import { platformOf } from "../system/platform.js";
 import { shellQuote } from "../system/text.js";
 import { certificateOf } from "../tools/openssh/certificate.js";
 import type { Alias } from "../tools/openssh/config/aliases.js";
@@ -69,7 +70,7 @@ function checkKey(context: Context, { store }: Survey, alias: Alias, key: KeyFil
   if (key.format === "public" && !statSync(path, { throwIfNoEntry: false })) return [missingKey(context, alias, path)];
 
   const findings: Finding[] = [];
-  if (isPrivateKey(key) && context.platform !== "win32" && isOpenToOthers(path)) {
+  if (isPrivateKey(key) && platformOf(context).hasFileModes && isOpenToOthers(path)) {
     findings.push(modeFinding(context, path, 0o600, "error", "others can read this key, so ssh ignores it"));
   }
   const type = publicKey && shortType(publicKey);

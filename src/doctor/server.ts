@@ -9,6 +9,7 @@ import { findServerSettings, serverPath } from "../hosting/settings.js";
 import type { Context } from "../system/context.js";
 import { disk, isFolder, isWritable, realTarget } from "../system/files.js";
 import { isInside } from "../system/paths.js";
+import { platformOf } from "../system/platform.js";
 import { isExecutable, run } from "../system/runner.js";
 import { plural, shellQuote } from "../system/text.js";
 import { type Finding, finding, orOk } from "./check.js";
@@ -68,7 +69,7 @@ async function shellRunsCommands(context: Context): Promise<boolean> {
 /** Under StrictModes, its default, sshd judges the real file and each folder above it, up to the account's home. */
 function checkKeysFile(context: Context): Finding[] {
   const { name, home, uid: own } = context.account;
-  if (own === undefined || context.platform === "win32") return [];
+  if (own === undefined || !platformOf(context).hasFileModes) return [];
   const [file, top] = [realTarget(authorizedKeysPath(context)), realTarget(home)];
   if (file !== realTarget(join(home, ".ssh", "authorized_keys"))) {
     const message = `gt keeps the users' keys in ${file}, but sshd looks in the account's home, ${home}.`;

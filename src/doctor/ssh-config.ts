@@ -6,6 +6,7 @@ import { isDeployAlias } from "../store/deploy-alias.js";
 import type { Context } from "../system/context.js";
 import { isFolder } from "../system/files.js";
 import { sshDir } from "../system/paths.js";
+import { platformOf } from "../system/platform.js";
 import { type Alias, resolveAlias } from "../tools/openssh/config/aliases.js";
 import { setInHostBlock } from "../tools/openssh/config/host-block.js";
 import { isolate, privateControlPath, sharedControlPath } from "../tools/openssh/config/isolation.js";
@@ -22,7 +23,7 @@ export function checkSshFolder(context: Context): Finding[] {
   const folder = sshDir(context);
   if (!isFolder(folder)) return [finding("ssh-folder", "warn", "There is no ~/.ssh yet.", "gt ssh add")];
   const modeOf = (path: string): number =>
-    context.platform === "win32" ? 0 : (statSync(path, { throwIfNoEntry: false })?.mode ?? 0);
+    platformOf(context).hasFileModes ? (statSync(path, { throwIfNoEntry: false })?.mode ?? 0) : 0;
   const findings: Finding[] = [];
   if (modeOf(folder) & 0o077) {
     const isWritable = (modeOf(folder) & 0o022) !== 0;

@@ -4,6 +4,7 @@ import type { Context } from "../../../system/context.js";
 import { GtError } from "../../../system/errors.js";
 import { disk, type FileView, isFolder } from "../../../system/files.js";
 import { sshDir } from "../../../system/paths.js";
+import { platformOf } from "../../../system/platform.js";
 import { decodeText, markedEncoding, shellQuote } from "../../../system/text.js";
 import { escapeGlob, expandGlob } from "./glob.js";
 import { mainConfigPath, SYSTEM_CONFIG, sshSharesHome } from "./location.js";
@@ -147,7 +148,7 @@ function requireReadableBySsh(context: Context, file: string, bytes: Buffer, che
     throw rejection(place({ file, line: 1 }), cause, "Save the file as UTF-8 without a byte-order mark.");
   }
   // Debian allows a group-writable file where the group is the user's alone, so only ssh can judge that bit.
-  const stats = checksMode && context.platform !== "win32" ? statSync(file, { throwIfNoEntry: false }) : undefined;
+  const stats = checksMode && platformOf(context).hasFileModes ? statSync(file, { throwIfNoEntry: false }) : undefined;
   if (stats?.isFile() && stats.mode & 0o002) {
     throw rejection(file, "anyone may write to it", `Run: chmod go-w ${shellQuote(file)}`);
   }
