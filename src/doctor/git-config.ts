@@ -1,4 +1,3 @@
-import { join } from "node:path";
 import type { Draft } from "../identity/draft.js";
 import { compile } from "../identity/rules/compile.js";
 import { includeState } from "../identity/rules/global-include.js";
@@ -8,6 +7,7 @@ import { aliasNamed, type Survey } from "../identity/whoami/survey.js";
 import { Change } from "../system/change/change.js";
 import type { Context } from "../system/context.js";
 import { isWritable, readFile } from "../system/files.js";
+import { join } from "../system/path.js";
 import { generatedDir, tildePath } from "../system/paths.js";
 import { decodeText, shellQuote } from "../system/text.js";
 import { type ConfigEntry, globalConfigPath, lastEntry } from "../tools/git/config.js";

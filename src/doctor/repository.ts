@@ -1,10 +1,10 @@
-import { join } from "node:path";
 import { parentSelection, placeRuleFor } from "../identity/rules/precedence.js";
 import { isChosenByName, isServedBy } from "../identity/rules/service.js";
 import { decide, ruleForUrl, withOwnRewrites } from "../identity/whoami/decision.js";
 import type { Survey } from "../identity/whoami/survey.js";
 import { examine } from "../identity/whoami/whoami.js";
 import type { Context } from "../system/context.js";
+import { join } from "../system/path.js";
 import { tildePath } from "../system/paths.js";
 import { readConfigFile } from "../tools/git/config.js";
 import type { Repository } from "../tools/git/repository.js";

@@ -1,5 +1,4 @@
 import { existsSync, statSync } from "node:fs";
-import { dirname, join } from "node:path";
 import { listAuthorizedKeys } from "../hosting/admin/authorized-keys.js";
 import { hasLostList } from "../hosting/admin/setup.js";
 import { authorizedKeysPath, everyLine, placeOf, wayInBy } from "../hosting/admin/ways-in.js";
@@ -8,6 +7,7 @@ import { readPolicy } from "../hosting/policy/policy-file.js";
 import { findServerSettings, serverPath } from "../hosting/settings.js";
 import type { Context } from "../system/context.js";
 import { disk, isFolder, isWritable, realTarget } from "../system/files.js";
+import { dirname, join } from "../system/path.js";
 import { isInside } from "../system/paths.js";
 import { platformOf } from "../system/platform.js";
 import { isExecutable, run } from "../system/runner.js";

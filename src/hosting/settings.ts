@@ -1,8 +1,8 @@
-import { join } from "node:path";
 import * as v from "valibot";
 import type { Context } from "../system/context.js";
 import { GtError } from "../system/errors.js";
 import { disk, type FileView } from "../system/files.js";
+import { join } from "../system/path.js";
 import { configDir } from "../system/paths.js";
 import { parseVersioned } from "../system/versioned.js";
 

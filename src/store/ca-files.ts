@@ -1,5 +1,5 @@
-import { join } from "node:path";
 import type { Context } from "../system/context.js";
+import { join } from "../system/path.js";
 import { configDir } from "../system/paths.js";
 
 export function caKeyPath(context: Context): string {

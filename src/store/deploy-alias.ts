@@ -1,5 +1,5 @@
-import { basename, dirname, join } from "node:path";
 import type { Context } from "../system/context.js";
+import { basename, dirname, join } from "../system/path.js";
 import { sshDir } from "../system/paths.js";
 
 const FOLDER = "deploy-keys";

@@ -1,10 +1,10 @@
-import { join } from "node:path";
 import * as v from "valibot";
 import type { Change } from "../system/change/change.js";
 import { storeChanges, storeCopyPath } from "../system/change/store-copy.js";
 import type { Context } from "../system/context.js";
 import { GtError } from "../system/errors.js";
 import { disk, type FileView } from "../system/files.js";
+import { join } from "../system/path.js";
 import { generatedDir, storePath } from "../system/paths.js";
 import { parseVersioned } from "../system/versioned.js";
 import { SIGN_MODES } from "./author.js";

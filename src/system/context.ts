@@ -1,5 +1,5 @@
 import { userInfo } from "node:os";
-import { resolve } from "node:path";
+import { resolve, respell } from "./path.js";
 
 export type Environment = Record<string, string | undefined>;
 
@@ -30,7 +30,7 @@ export function createContext(overrides: Partial<Context> = {}): Context {
   const home = resolve(overrides.home ?? (env.HOME || account.home || "/"));
   return {
     env: overrides.home ? { ...env, HOME: home } : env,
-    cwd: overrides.cwd ?? process.cwd(),
+    cwd: respell(overrides.cwd ?? process.cwd()),
     home,
     account,
     platform: overrides.platform ?? process.platform,
@@ -42,8 +42,8 @@ export function createContext(overrides: Partial<Context> = {}): Context {
 
 function currentAccount(env: Environment): Context["account"] {
   try {
-    const { username, homedir: home, shell, uid } = userInfo();
-    return { name: username, home, shell, uid };
+    const { username, homedir, shell, uid } = userInfo();
+    return { name: username, home: respell(homedir), shell, uid };
   } catch {
     // Containers often run under a user id that has no entry.
     return { name: env.USER ?? "", home: "" };

@@ -9,8 +9,8 @@ import {
   realpathSync,
   statSync,
 } from "node:fs";
-import { basename, dirname, join, resolve } from "node:path";
 import { errnoOf, fileError, GtError } from "./errors.js";
+import { basename, dirname, join, resolve, respell } from "./path.js";
 
 export const CONFIG_SIZE_LIMIT = 16 * 1024 * 1024;
 
@@ -72,7 +72,7 @@ export function isLink(path: string): boolean {
 /** Where a write to `path` lands: through every symbolic link, even one whose target is yet to be made. */
 export function realTarget(path: string): string {
   try {
-    return realpathSync.native(path);
+    return respell(realpathSync.native(path));
   } catch (error) {
     if (!isMissing(error)) throw fileError("read", path, error);
   }

@@ -1,6 +1,6 @@
 import { existsSync, mkdirSync, statSync } from "node:fs";
-import { dirname } from "node:path";
 import { errnoOf, GtError } from "./errors.js";
+import { dirname } from "./path.js";
 
 /** The folders that making `folder` would create, deepest first. */
 export function missingFolders(folder: string): string[] {

@@ -1,5 +1,5 @@
-import { isAbsolute, join, resolve, sep } from "node:path";
 import type { Context } from "./context.js";
+import { isAbsolute, join, resolve } from "./path.js";
 
 export function sshDir(context: Context): string {
   return join(context.home, ".ssh");
@@ -49,9 +49,9 @@ export function userPath(context: Context, path: string): string {
 }
 
 export function isInside(folder: string, path: string): boolean {
-  return path.startsWith(folder.endsWith(sep) ? folder : folder + sep);
+  return path.startsWith(folder.endsWith("/") ? folder : `${folder}/`);
 }
 
 export function tildePath(context: Context, path: string): string {
-  return context.home !== sep && isInside(context.home, path) ? `~${path.slice(context.home.length)}` : path;
+  return !context.home.endsWith("/") && isInside(context.home, path) ? `~${path.slice(context.home.length)}` : path;
 }

@@ -1,10 +1,10 @@
 import { type ChildProcess, type SpawnOptions, spawn, spawnSync } from "node:child_process";
 import { accessSync, constants, existsSync } from "node:fs";
 import type { Socket } from "node:net";
-import { delimiter, join } from "node:path";
 import { withCleanup } from "./cleanup.js";
 import { type Context, type Environment, warn } from "./context.js";
 import { errnoOf, GtError, messageOf } from "./errors.js";
+import { join } from "./path.js";
 import { forwardingSignals, reachesWholeJob } from "./signals.js";
 import { decodeText } from "./text.js";
 import { watchWait } from "./waiting.js";
@@ -227,7 +227,7 @@ function launchError(program: string, error: Error): GtError {
 export function findProgram(context: Context, name: string): string | undefined {
   const names = context.platform === "win32" && !name.endsWith(".exe") ? [`${name}.exe`] : [name];
   return (context.env.PATH ?? "")
-    .split(delimiter)
+    .split(context.platform === "win32" ? ";" : ":")
     .filter(Boolean)
     .flatMap((folder) => names.map((file) => join(folder, file)))
     .find(isExecutable);

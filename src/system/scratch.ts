@@ -1,9 +1,9 @@
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { join, resolve } from "node:path";
 import { withCleanup } from "./cleanup.js";
 import type { Context } from "./context.js";
 import { fileError } from "./errors.js";
+import { join, resolve } from "./path.js";
 
 /** Leaves room for the folder's own name and a socket's, within the 104 bytes that macOS allows. */
 const SOCKET_PARENT_LIMIT = 80;

@@ -1,9 +1,9 @@
 import { existsSync } from "node:fs";
-import { join } from "node:path";
 import { type Context, type Environment, warn } from "./context.js";
 import { GtError } from "./errors.js";
 import { disk, type FileView } from "./files.js";
 import { Lines } from "./lines.js";
+import { join } from "./path.js";
 import { configDir } from "./paths.js";
 import { decodeText, hasStrayBytes, isUtf16 } from "./text.js";
 

@@ -1,9 +1,9 @@
 import { existsSync } from "node:fs";
-import { join } from "node:path";
 import type { Command } from "commander";
 import { type Deployment, type DeployOptions, deploy, type Registrar } from "../../machines/deploy/deploy.js";
 import type { Target } from "../../machines/deploy/target.js";
 import { prepareRegistration, type RegisterOptions, registerDeployKey } from "../../machines/deploy-keys/register.js";
+import { join } from "../../system/path.js";
 import { tildePath } from "../../system/paths.js";
 import { command, dryRunOption, hostKeyPolicyOption, positiveNumber } from "../define.js";
 import { expiresOption, requireGate, titleOption, withForgeFlags } from "../flags/forge.js";

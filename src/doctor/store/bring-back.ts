@@ -1,4 +1,3 @@
-import { join } from "node:path";
 import { readVaultSettings } from "../../secrets/vault/settings.js";
 import { readMaster } from "../../secrets/vault/vault.js";
 import { caKeyPath } from "../../store/ca-files.js";
@@ -9,6 +8,7 @@ import { type StoreChange, storeChanges, storeCopyPath } from "../../system/chan
 import type { Context } from "../../system/context.js";
 import { GtError } from "../../system/errors.js";
 import { readFile } from "../../system/files.js";
+import { join } from "../../system/path.js";
 import { generatedDir, storePath, tildePath } from "../../system/paths.js";
 import { shellQuote } from "../../system/text.js";
 import { tryReadKeyFile } from "../../tools/openssh/key-file.js";

@@ -1,8 +1,9 @@
 // Version 0.1.0 kept no copy of the store's last state, but the git config that it generated says most of it.
-import { join } from "node:path";
+
 import type { Rule, Selection } from "../../store/types.js";
 import type { Context } from "../../system/context.js";
 import { listFolder } from "../../system/files.js";
+import { join } from "../../system/path.js";
 import { generatedDir } from "../../system/paths.js";
 import { type ConfigEntry, configValue, configValues, readConfigFile } from "../../tools/git/config.js";
 

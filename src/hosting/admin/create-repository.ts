@@ -1,10 +1,10 @@
 import { existsSync, mkdirSync, mkdtempSync, renameSync } from "node:fs";
-import { dirname, join } from "node:path";
 import { type Changed, type ChangeOptions, transact } from "../../system/change/transact.js";
 import { withCleanup } from "../../system/cleanup.js";
 import type { Context } from "../../system/context.js";
 import { fileError, GtError } from "../../system/errors.js";
 import { realTarget } from "../../system/files.js";
+import { dirname, join } from "../../system/path.js";
 import { removeFolder } from "../../system/scratch.js";
 import { configValue, NO_REPOSITORY, readGlobalConfig } from "../../tools/git/config.js";
 import { git } from "../../tools/git/git.js";

@@ -1,5 +1,5 @@
 import { existsSync, readdirSync } from "node:fs";
-import { join } from "node:path";
+import { join } from "../../system/path.js";
 import { locateRepository, repositoryName } from "../policy/names.js";
 
 /** The names of the repositories that the gate would serve, sorted. */

@@ -1,6 +1,6 @@
-import { dirname, join } from "node:path";
 import type { Change } from "../../system/change/change.js";
 import type { Context } from "../../system/context.js";
+import { dirname, join } from "../../system/path.js";
 import { configHome, stateDir } from "../../system/paths.js";
 import { findProgram } from "../../system/runner.js";
 import { shellQuote } from "../../system/text.js";

@@ -1,5 +1,4 @@
 import { existsSync, mkdirSync } from "node:fs";
-import { dirname } from "node:path";
 import { revocationListPath } from "../../store/ca-files.js";
 import { listBackups } from "../../system/change/restore.js";
 import { type Changed, type ChangeOptions, transact } from "../../system/change/transact.js";
@@ -7,6 +6,7 @@ import type { Context } from "../../system/context.js";
 import { GtError } from "../../system/errors.js";
 import { isFolder, isWritable, listFolder, realTarget } from "../../system/files.js";
 import { requireInput } from "../../system/input.js";
+import { dirname } from "../../system/path.js";
 import { userPath } from "../../system/paths.js";
 import { quoteArgument } from "../../tools/openssh/config/syntax.js";
 import { readGivenKeys } from "../../tools/openssh/given-key.js";

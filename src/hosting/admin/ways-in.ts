@@ -1,9 +1,9 @@
-import { join } from "node:path";
 import type { Change } from "../../system/change/change.js";
 import { type Changed, type ChangeOptions, transact } from "../../system/change/transact.js";
 import type { Context } from "../../system/context.js";
 import { GtError } from "../../system/errors.js";
 import { type FileView, realTarget } from "../../system/files.js";
+import { join } from "../../system/path.js";
 import { sshDir } from "../../system/paths.js";
 import { decodeText } from "../../system/text.js";
 import { type AuthorizedLine, parseAuthorizedLines } from "../../tools/openssh/authorized-line.js";

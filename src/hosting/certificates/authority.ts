@@ -1,6 +1,5 @@
 import { randomBytes } from "node:crypto";
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
 import { readMaster } from "../../secrets/vault/vault.js";
 import { caKeyPath } from "../../store/ca-files.js";
 import { editStore, readStore } from "../../store/store.js";
@@ -9,6 +8,7 @@ import type { Context } from "../../system/context.js";
 import { requireDuration, requireUnit } from "../../system/duration.js";
 import { GtError } from "../../system/errors.js";
 import { requireInput } from "../../system/input.js";
+import { join } from "../../system/path.js";
 import { userPath } from "../../system/paths.js";
 import { run } from "../../system/runner.js";
 import { withScratch } from "../../system/scratch.js";

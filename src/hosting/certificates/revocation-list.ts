@@ -1,12 +1,12 @@
 import { createHash } from "node:crypto";
 import { readFileSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
 import { revocationListPath } from "../../store/ca-files.js";
 import type { Change } from "../../system/change/change.js";
 import type { Context } from "../../system/context.js";
 import { GtError } from "../../system/errors.js";
 import { readFile } from "../../system/files.js";
 import { requireInput } from "../../system/input.js";
+import { join } from "../../system/path.js";
 import { run } from "../../system/runner.js";
 import { withScratch } from "../../system/scratch.js";
 import { keyLine, type PublicKey } from "../../tools/openssh/public-key.js";

@@ -1,6 +1,6 @@
-import { join, resolve } from "node:path";
 import type { Context } from "../../system/context.js";
 import { GtError, messageOf } from "../../system/errors.js";
+import { join, resolve } from "../../system/path.js";
 import { type Exit, isExecutable } from "../../system/runner.js";
 import { withScratch } from "../../system/scratch.js";
 import { git } from "../../tools/git/git.js";

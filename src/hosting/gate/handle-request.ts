@@ -1,6 +1,6 @@
-import { resolve } from "node:path";
 import { createContext, type Environment } from "../../system/context.js";
 import { GtError } from "../../system/errors.js";
+import { resolve } from "../../system/path.js";
 import { locateRepository } from "../policy/names.js";
 import { type GitCommand, parseGitCommand } from "./command.js";
 import { record, remoteAddress } from "./log.js";

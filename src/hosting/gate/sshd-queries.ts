@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
-import { join } from "node:path";
 import type { Context } from "../../system/context.js";
 import { messageOf } from "../../system/errors.js";
+import { join } from "../../system/path.js";
 import { stateDir } from "../../system/paths.js";
 import { type Certificate, parseCertificate } from "../../tools/openssh/certificate.js";
 import { restriction } from "../../tools/openssh/given-key.js";

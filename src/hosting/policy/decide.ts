@@ -1,5 +1,5 @@
-import { join } from "node:path";
 import type { Context } from "../../system/context.js";
+import { join } from "../../system/path.js";
 import { stateDir } from "../../system/paths.js";
 import { hasWildcard, matchesPattern } from "../../tools/openssh/config/patterns.js";
 import { serverPath } from "../settings.js";

@@ -10,9 +10,9 @@ import {
   statSync,
   writeFileSync,
 } from "node:fs";
-import { dirname } from "node:path";
 import { makeFolders, otherOwner } from "../../system/folders.js";
 import { requireFile } from "../../system/input.js";
+import { dirname } from "../../system/path.js";
 
 /** The values stored under a key. */
 export type LookUp<T> = (key: string) => T[];

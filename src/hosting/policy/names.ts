@@ -1,6 +1,6 @@
 import { existsSync, realpathSync } from "node:fs";
-import { dirname, join } from "node:path";
 import { GtError } from "../../system/errors.js";
+import { dirname, join } from "../../system/path.js";
 
 const NAME = /^\w[\w.+@-]{0,63}$/;
 /** It cannot be `..`, hidden, an option, or the folder of another repository. */

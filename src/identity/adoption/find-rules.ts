@@ -1,8 +1,8 @@
-import { resolve } from "node:path";
 import type { IdentityRecord } from "../../store/types.js";
 import type { Context } from "../../system/context.js";
 import { GtError } from "../../system/errors.js";
 import { realTarget } from "../../system/files.js";
+import { resolve } from "../../system/path.js";
 import { tildePath } from "../../system/paths.js";
 import { type ConfigEntry, configValue, isTrue } from "../../tools/git/config.js";
 import { type ConditionalInclude, conditionalIncludes, conditionPath, conditionUrl } from "../../tools/git/includes.js";

@@ -1,7 +1,7 @@
-import { join } from "node:path";
 import { readStore } from "../../store/store.js";
 import { type Context, warn } from "../../system/context.js";
 import { GtError } from "../../system/errors.js";
+import { join } from "../../system/path.js";
 import { isSameHost, knownForge } from "../../tools/forge/hosts.js";
 import { type ConfigEntry, readConfigFile, readGlobalConfig } from "../../tools/git/config.js";
 import { type GitUrl, isUrlSetting, parseGitUrl, repositoryPath, rewriteUrl } from "../../tools/git/url.js";

@@ -1,5 +1,5 @@
-import { join } from "node:path";
 import type { Context } from "../../system/context.js";
+import { join } from "../../system/path.js";
 import { tildePath } from "../../system/paths.js";
 import { type ConfigEntry, configValue, configValues, isTrue, lastEntry } from "../../tools/git/config.js";
 import type { ConfigPair } from "../../tools/git/config-text.js";

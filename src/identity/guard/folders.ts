@@ -1,9 +1,9 @@
 import { createHash } from "node:crypto";
 import { chmodSync, existsSync, rmSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
 import type { Change } from "../../system/change/change.js";
 import type { Context } from "../../system/context.js";
 import { disk, isFolder, isLink, listFolder } from "../../system/files.js";
+import { join } from "../../system/path.js";
 import { tildePath } from "../../system/paths.js";
 import { isExecutable } from "../../system/runner.js";
 import { configLines } from "../../tools/git/config-text.js";

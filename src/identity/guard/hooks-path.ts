@@ -1,9 +1,10 @@
 // A guard that goes through core.hooksPath. The global one replaces the setting. A repository's is an include at the end
 // of its config, so it still wins after a tool such as husky has set the value again.
-import { join } from "node:path";
+
 import type { Change } from "../../system/change/change.js";
 import type { Context } from "../../system/context.js";
 import { realTarget } from "../../system/files.js";
+import { join } from "../../system/path.js";
 import { isInside, tildePath, userPath } from "../../system/paths.js";
 import { type ConfigEntry, configValue, lastEntry } from "../../tools/git/config.js";
 import { appendConfig, type ConfigEdit, editConfig } from "../../tools/git/config-edit.js";

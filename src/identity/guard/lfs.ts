@@ -1,9 +1,9 @@
 import { existsSync } from "node:fs";
-import { join, resolve } from "node:path";
 import { readStore } from "../../store/store.js";
 import type { Change } from "../../system/change/change.js";
 import type { Context } from "../../system/context.js";
 import { isFolder } from "../../system/files.js";
+import { join, resolve } from "../../system/path.js";
 import { findProgram } from "../../system/runner.js";
 import { configValue } from "../../tools/git/config.js";
 import { workTreesBelow } from "../../tools/git/discover.js";

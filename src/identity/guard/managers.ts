@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
-import { join } from "node:path";
 import type { Context } from "../../system/context.js";
 import { disk, isFolder, listFolder } from "../../system/files.js";
+import { join } from "../../system/path.js";
 import type { Repository } from "../../tools/git/repository.js";
 import { ownHooksPaths } from "./hooks-path.js";
 

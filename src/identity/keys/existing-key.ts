@@ -1,8 +1,8 @@
-import { join } from "node:path";
 import type { Change } from "../../system/change/change.js";
 import type { Context } from "../../system/context.js";
 import { GtError } from "../../system/errors.js";
 import { isOpenToOthers, isWritable, listFolder, realTarget } from "../../system/files.js";
+import { join } from "../../system/path.js";
 import { sshDir, userPath } from "../../system/paths.js";
 import { shellQuote } from "../../system/text.js";
 import { allAliases, readSshConfig } from "../../tools/openssh/config/aliases.js";

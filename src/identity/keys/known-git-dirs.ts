@@ -1,8 +1,8 @@
-import { basename, dirname, join } from "node:path";
 import type { Store } from "../../store/types.js";
 import type { Context } from "../../system/context.js";
 import { GtError } from "../../system/errors.js";
 import { isFolder } from "../../system/files.js";
+import { basename, dirname, join } from "../../system/path.js";
 import { isInside, tildePath } from "../../system/paths.js";
 import { readConfigFile } from "../../tools/git/config.js";
 import { gitDirsBelow } from "../../tools/git/discover.js";

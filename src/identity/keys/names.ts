@@ -1,7 +1,7 @@
-import { basename, join } from "node:path";
 import { deployKeyPath } from "../../store/deploy-alias.js";
 import type { Context } from "../../system/context.js";
 import { GtError } from "../../system/errors.js";
+import { basename, join } from "../../system/path.js";
 import { sshDir } from "../../system/paths.js";
 import { aliasNames } from "../../tools/openssh/config/aliases.js";
 import type { SshConfig } from "../../tools/openssh/config/load.js";

@@ -1,6 +1,6 @@
-import { basename, dirname, join } from "node:path";
 import type { Destination } from "../../store/types.js";
 import { GtError } from "../../system/errors.js";
+import { basename, dirname, join } from "../../system/path.js";
 import { tildePath } from "../../system/paths.js";
 import { isSameHost, knownForge } from "../../tools/forge/hosts.js";
 import { readConfigFile } from "../../tools/git/config.js";

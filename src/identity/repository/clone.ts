@@ -1,5 +1,4 @@
 import { existsSync } from "node:fs";
-import { join, resolve } from "node:path";
 import { isDeployAlias } from "../../store/deploy-alias.js";
 import { findIdentity, readStore } from "../../store/store.js";
 import type { IdentityRecord } from "../../store/types.js";
@@ -7,6 +6,7 @@ import type { ChangeOptions, ChangeReport } from "../../system/change/transact.j
 import { type Context, type Environment, warn } from "../../system/context.js";
 import { GtError } from "../../system/errors.js";
 import { listFolder, realTarget } from "../../system/files.js";
+import { join, resolve } from "../../system/path.js";
 import { type Exit, runAttached } from "../../system/runner.js";
 import { withoutCredentials } from "../../system/text.js";
 import { isSameHost, knownForge } from "../../tools/forge/hosts.js";

@@ -3,11 +3,11 @@
  * stand there too, for dev containers and for libraries that read no includes.
  */
 import { existsSync } from "node:fs";
-import { dirname, join } from "node:path";
 import { ensureIdentity, findIdentity } from "../../store/store.js";
 import type { IdentityRecord, Selection } from "../../store/types.js";
 import { DAY_MS } from "../../system/duration.js";
 import { GtError } from "../../system/errors.js";
+import { dirname, join } from "../../system/path.js";
 import { generatedDir, tildePath } from "../../system/paths.js";
 import { type ConfigEntry, configValue, includedFile, readConfigFile } from "../../tools/git/config.js";
 import { appendConfig, type ConfigEdit, editConfig } from "../../tools/git/config-edit.js";

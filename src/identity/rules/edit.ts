@@ -1,9 +1,9 @@
-import { join } from "node:path";
 import { readStore, writeStore } from "../../store/store.js";
 import type { Change } from "../../system/change/change.js";
 import { type Changed, type ChangeOptions, transact } from "../../system/change/transact.js";
 import type { Context } from "../../system/context.js";
 import { isFolder } from "../../system/files.js";
+import { join } from "../../system/path.js";
 import { generatedDir } from "../../system/paths.js";
 import { requireRecentGit } from "../../tools/git/git.js";
 import { conditionalIncludes } from "../../tools/git/includes.js";

@@ -1,4 +1,4 @@
-import { join } from "node:path";
+import { join } from "../../system/path.js";
 import { generatedDir } from "../../system/paths.js";
 import { shellQuote } from "../../system/text.js";
 import type { ConfigPair } from "../../tools/git/config-text.js";

@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
-import { join } from "node:path";
 import type { Selection } from "../../store/types.js";
 import type { Context } from "../../system/context.js";
+import { join } from "../../system/path.js";
 import { generatedDir, isInside } from "../../system/paths.js";
 import { type ConfigEntry, readGlobalConfig } from "../../tools/git/config.js";
 

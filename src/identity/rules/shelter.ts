@@ -2,9 +2,10 @@
  * Once git meets a `hasconfig` condition, it dies wherever a conditionally included file sets a remote's URL. So gt's
  * own such conditions must be out of git's sight wherever one of the user's files does that.
  */
-import { dirname, join } from "node:path";
+
 import type { Context } from "../../system/context.js";
 import { isLink, listFolder, realTarget } from "../../system/files.js";
+import { dirname, join } from "../../system/path.js";
 import { includedFile } from "../../tools/git/config.js";
 import { literalPattern } from "../../tools/git/config-text.js";
 import type { ConditionalInclude } from "../../tools/git/includes.js";

@@ -1,9 +1,9 @@
-import { join } from "node:path";
 import type { Change } from "../../system/change/change.js";
 import type { Context } from "../../system/context.js";
 import { localTimestamp, utcTimestamp } from "../../system/duration.js";
 import { GtError } from "../../system/errors.js";
 import { disk, type FileView } from "../../system/files.js";
+import { join } from "../../system/path.js";
 import { configHome, userPath } from "../../system/paths.js";
 import { decodeText, markedEncoding } from "../../system/text.js";
 import { isAtLeast } from "../../system/version.js";

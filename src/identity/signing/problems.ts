@@ -1,10 +1,10 @@
 import { existsSync } from "node:fs";
-import { basename, dirname } from "node:path";
 import { emailFault } from "../../store/author.js";
 import { findIdentity } from "../../store/store.js";
 import type { Context } from "../../system/context.js";
 import type { Problem } from "../../system/errors.js";
 import { isWritable } from "../../system/files.js";
+import { basename, dirname } from "../../system/path.js";
 import { tildePath, userPath } from "../../system/paths.js";
 import { findProgram, isExecutable } from "../../system/runner.js";
 import { shellQuote } from "../../system/text.js";

@@ -1,9 +1,9 @@
 import { existsSync } from "node:fs";
-import { join } from "node:path";
 import { findIdentity } from "../../store/store.js";
 import { type Context, warn } from "../../system/context.js";
 import { GtError, type Problem } from "../../system/errors.js";
 import { isFolder, realTarget } from "../../system/files.js";
+import { join } from "../../system/path.js";
 import { userPath } from "../../system/paths.js";
 import { shellQuote } from "../../system/text.js";
 import { workTreesBelow } from "../../tools/git/discover.js";

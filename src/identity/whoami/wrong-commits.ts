@@ -1,6 +1,6 @@
 import { existsSync } from "node:fs";
-import { join } from "node:path";
 import type { Context } from "../../system/context.js";
+import { join } from "../../system/path.js";
 import { shellQuote } from "../../system/text.js";
 import { git } from "../../tools/git/git.js";
 import type { Repository } from "../../tools/git/repository.js";

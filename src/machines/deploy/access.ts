@@ -1,9 +1,9 @@
-import { join } from "node:path";
 import { explainFailure } from "../../identity/keys/test-connection.js";
 import type { Change } from "../../system/change/change.js";
 import type { Context, Environment } from "../../system/context.js";
 import { GtError } from "../../system/errors.js";
 import { isWritable } from "../../system/files.js";
+import { join } from "../../system/path.js";
 import { sshDir } from "../../system/paths.js";
 import { run } from "../../system/runner.js";
 import { shellQuote } from "../../system/text.js";

@@ -1,5 +1,4 @@
 import { existsSync } from "node:fs";
-import { dirname, join } from "node:path";
 import { aliasesForUrl } from "../../identity/repository/candidates.js";
 import { cloneAs } from "../../identity/repository/clone.js";
 import { ruleForClone } from "../../identity/rules/precedence.js";
@@ -8,6 +7,7 @@ import type { ChangeOptions } from "../../system/change/transact.js";
 import type { Context, Environment } from "../../system/context.js";
 import { GtError } from "../../system/errors.js";
 import { realTarget } from "../../system/files.js";
+import { dirname, join } from "../../system/path.js";
 import { isInside, userPath } from "../../system/paths.js";
 import { type Exit, runAttached } from "../../system/runner.js";
 import { readSetting } from "../../system/settings.js";

@@ -1,12 +1,12 @@
 import { createHash } from "node:crypto";
 import { rmSync, writeFileSync } from "node:fs";
 import { hostname } from "node:os";
-import { dirname, join } from "node:path";
 import { type Lock, withLock } from "../../system/change/lock.js";
 import type { Context } from "../../system/context.js";
 import { fileError, GtError } from "../../system/errors.js";
 import { isOwnPrivateFolder } from "../../system/files.js";
 import { makeFolders } from "../../system/folders.js";
+import { dirname, join } from "../../system/path.js";
 import { stateDir } from "../../system/paths.js";
 import { endProcess, findProcesses } from "../../system/processes.js";
 import { run } from "../../system/runner.js";

@@ -1,10 +1,10 @@
 import { existsSync } from "node:fs";
-import { basename, dirname, join } from "node:path";
 import { type Changed, type ChangeOptions, transact } from "../../system/change/transact.js";
 import type { Context } from "../../system/context.js";
 import { GtError } from "../../system/errors.js";
 import { realTarget } from "../../system/files.js";
 import type { Lines } from "../../system/lines.js";
+import { basename, dirname, join } from "../../system/path.js";
 import { configHome } from "../../system/paths.js";
 import { findProgram } from "../../system/runner.js";
 import { isUtf16 } from "../../system/text.js";

@@ -1,5 +1,5 @@
-import { join } from "node:path";
 import { type Context, type Environment, inform, warn } from "../../system/context.js";
+import { join } from "../../system/path.js";
 import { type ConfigEntry, configValue, readConfigFile, readGlobalConfig } from "../../tools/git/config.js";
 import { findRepository, type Repository, remotesOf } from "../../tools/git/repository.js";
 import { routedUrl } from "../../tools/git/router.js";

@@ -1,11 +1,11 @@
 import { randomBytes } from "node:crypto";
-import { join } from "node:path";
 import { caKeyPath } from "../../store/ca-files.js";
 import { editStore, readStore } from "../../store/store.js";
 import type { Change } from "../../system/change/change.js";
 import { type Changed, type ChangeOptions, transact } from "../../system/change/transact.js";
 import type { Context } from "../../system/context.js";
 import { GtError } from "../../system/errors.js";
+import { join } from "../../system/path.js";
 import { shellQuote } from "../../system/text.js";
 import { decrypt, encrypt } from "../../tools/gpg/crypt.js";
 import { generateGpgKey, secretKeys } from "../../tools/gpg/keys.js";

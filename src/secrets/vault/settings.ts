@@ -1,7 +1,7 @@
-import { join } from "node:path";
 import type { Change } from "../../system/change/change.js";
 import type { Context } from "../../system/context.js";
 import { disk, type FileView } from "../../system/files.js";
+import { join } from "../../system/path.js";
 import { configDir } from "../../system/paths.js";
 import { type Entry, entriesOf, readEntries, settingsFolders } from "../../system/settings.js";
 import { requireOneLine } from "../../system/text.js";

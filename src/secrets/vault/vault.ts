@@ -1,8 +1,8 @@
 import { existsSync } from "node:fs";
-import { dirname, join } from "node:path";
 import { type Context, warn } from "../../system/context.js";
 import { GtError } from "../../system/errors.js";
 import { disk, type FileView } from "../../system/files.js";
+import { dirname, join } from "../../system/path.js";
 import { userPath } from "../../system/paths.js";
 import { decrypt } from "../../tools/gpg/crypt.js";
 import { requireUsablePassphrase } from "../../tools/openssh/passphrase.js";

@@ -1,8 +1,8 @@
 import { rmSync } from "node:fs";
-import { join } from "node:path";
 import type { Context } from "../context.js";
 import { GtError } from "../errors.js";
 import { listFolder } from "../files.js";
+import { join } from "../path.js";
 import { backupsDir } from "../paths.js";
 import { COMPLETE, copyPath, type Manifest, readManifest } from "./manifest.js";
 

@@ -1,8 +1,8 @@
-import { basename, dirname } from "node:path";
 import type { Notice } from "../context.js";
 import { GtError } from "../errors.js";
 import { type FileView, isWritable, listFolder, readFile, realTarget, sameBytes } from "../files.js";
 import { Lines } from "../lines.js";
+import { basename, dirname } from "../path.js";
 import { decodeText, encodeText } from "../text.js";
 
 export interface WriteOptions {

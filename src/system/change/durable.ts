@@ -10,8 +10,8 @@ import {
   rmSync,
   writeFileSync,
 } from "node:fs";
-import { basename, dirname, join } from "node:path";
 import { errnoOf, fileError } from "../errors.js";
+import { basename, dirname, join } from "../path.js";
 
 export interface Ownership {
   mode: number;

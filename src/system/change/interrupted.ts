@@ -1,9 +1,9 @@
 // Brings the files of a change that was cut short to one whole state, whatever a person has edited since.
 import { renameSync, rmSync } from "node:fs";
-import { basename, dirname } from "node:path";
 import { applyPatch, structuredPatch } from "diff";
 import { GtError } from "../errors.js";
 import { readFile } from "../files.js";
+import { basename, dirname } from "../path.js";
 import { removeEmptyFolders, replaceFile, siblingOf, syncFolder, writing } from "./durable.js";
 import { copyPath, digest, type Manifest, type ManifestEntry } from "./manifest.js";
 

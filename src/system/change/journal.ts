@@ -1,9 +1,9 @@
 import { chownSync, existsSync, mkdirSync, renameSync, rmSync, statSync } from "node:fs";
-import { dirname, join } from "node:path";
 import { type Context, warn } from "../context.js";
 import { GtError } from "../errors.js";
 import { readFile, sameBytes } from "../files.js";
 import { makeFolders, missingFolders, otherOwner } from "../folders.js";
+import { dirname, join } from "../path.js";
 import { backupsDir, journalDir } from "../paths.js";
 import { nextBackupId, pruneBackups } from "./backups.js";
 import type { FileEdit } from "./change.js";

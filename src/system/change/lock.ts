@@ -1,10 +1,10 @@
 import { existsSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { withCleanup } from "../cleanup.js";
 import type { Context } from "../context.js";
 import { errnoOf, fileError, GtError } from "../errors.js";
 import { makeFolders, missingFolders, refuseOthersFolders } from "../folders.js";
+import { join } from "../path.js";
 import { configDir, sshDir, stateDir } from "../paths.js";
 import { announceWait, SILENT_WAIT_MS } from "../waiting.js";
 import { removeEmptyFolders } from "./durable.js";

@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
-import { basename, join } from "node:path";
 import * as v from "valibot";
 import { readFile } from "../files.js";
+import { basename, join } from "../path.js";
 import { parseVersioned } from "../versioned.js";
 
 export const MANIFEST_VERSION = 1;

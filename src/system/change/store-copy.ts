@@ -1,8 +1,8 @@
 // A backup holds what a change replaced. Nothing else says what identities.json says, so its last state is kept too.
 import { rmSync } from "node:fs";
-import { join } from "node:path";
 import type { Context } from "../context.js";
 import { readFile, realTarget } from "../files.js";
+import { join } from "../path.js";
 import { stateDir, storePath, tildePath } from "../paths.js";
 import { type Backup, readBackups } from "./backups.js";
 import { replaceFile } from "./durable.js";

@@ -3,9 +3,9 @@ import { createHash } from "node:crypto";
 import { closeSync, openSync, readFileSync, readlinkSync, rmSync, statSync, utimesSync, writeFileSync } from "node:fs";
 import { connect, createServer } from "node:net";
 import { hostname } from "node:os";
-import { join } from "node:path";
 import { errnoOf } from "../errors.js";
 import { isMissing, listFolder } from "../files.js";
+import { join } from "../path.js";
 
 /** A process that cannot be asked whether it lives counts as dead once its ticket has lain untouched this long. */
 const UNTOUCHED_LIFE_MS = 60_000;

@@ -1,8 +1,8 @@
 import { statSync } from "node:fs";
-import { join } from "node:path";
 import { withCleanup } from "../cleanup.js";
 import { type Context, warn } from "../context.js";
 import { GtError, messageOf } from "../errors.js";
+import { join } from "../path.js";
 import { backupsDir } from "../paths.js";
 import { decodeText } from "../text.js";
 import { Change, type FileEdit } from "./change.js";

@@ -1,7 +1,7 @@
 import { readFileSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
 import type { Change } from "../../system/change/change.js";
 import type { Context } from "../../system/context.js";
+import { join } from "../../system/path.js";
 import { withScratch } from "../../system/scratch.js";
 import { NO_REPOSITORY } from "./config.js";
 import { type ConfigPair, configLines } from "./config-text.js";

@@ -1,6 +1,6 @@
 import { existsSync } from "node:fs";
-import { dirname, join, normalize, resolve } from "node:path";
 import type { Context } from "../../system/context.js";
+import { dirname, join, normalize, resolve } from "../../system/path.js";
 import { configHome, userPath } from "../../system/paths.js";
 import { git } from "./git.js";
 

@@ -1,7 +1,7 @@
 import { accessSync, constants, type Dirent, readdirSync } from "node:fs";
-import { join } from "node:path";
 import { fileError, type GtError } from "../../system/errors.js";
 import { isMissing } from "../../system/files.js";
+import { join } from "../../system/path.js";
 
 type OnUnreadable = (error: GtError) => void;
 

@@ -1,6 +1,6 @@
-import { dirname } from "node:path";
 import type { Context } from "../../system/context.js";
 import { realTarget } from "../../system/files.js";
+import { dirname } from "../../system/path.js";
 import { type ConfigEntry, includedFile, readConfigFile } from "./config.js";
 import { literalPattern } from "./config-text.js";
 

@@ -1,6 +1,6 @@
-import { isAbsolute, join, resolve } from "node:path";
 import type { Context } from "../../system/context.js";
 import { GtError } from "../../system/errors.js";
+import { isAbsolute, join, resolve } from "../../system/path.js";
 import { type ConfigEntry, configValues, readConfig } from "./config.js";
 import { git, gitFailure } from "./git.js";
 

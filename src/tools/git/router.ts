@@ -1,5 +1,5 @@
-import { join } from "node:path";
 import type { Context } from "../../system/context.js";
+import { join } from "../../system/path.js";
 import { generatedDir, isInside } from "../../system/paths.js";
 import { run } from "../../system/runner.js";
 import { type ConfigEntry, lastEntry } from "./config.js";

@@ -1,6 +1,6 @@
-import { join } from "node:path";
 import type { Context } from "../../system/context.js";
 import { refuseOthersFolders } from "../../system/folders.js";
+import { join } from "../../system/path.js";
 import { type Output, type RunOptions, run } from "../../system/runner.js";
 
 export function gpgHome(context: Context): string {

@@ -1,6 +1,6 @@
-import { basename, dirname, join } from "node:path";
 import { GtError } from "../../system/errors.js";
 import { disk, type FileView } from "../../system/files.js";
+import { basename, dirname, join } from "../../system/path.js";
 import { decodeSaved, shellQuote } from "../../system/text.js";
 import { keyFromBlob, keyFromLine, type PublicKey } from "./public-key.js";
 import { WireReader } from "./wire.js";

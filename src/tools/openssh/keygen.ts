@@ -1,7 +1,7 @@
 import { readFileSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
 import type { Context } from "../../system/context.js";
 import { GtError } from "../../system/errors.js";
+import { join } from "../../system/path.js";
 import { run, runAttached } from "../../system/runner.js";
 import { withScratch } from "../../system/scratch.js";
 import { inspectKey } from "./key-file.js";

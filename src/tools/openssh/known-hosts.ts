@@ -1,7 +1,7 @@
 import { closeSync, openSync, readSync } from "node:fs";
-import { join } from "node:path";
 import type { Context } from "../../system/context.js";
 import { GtError } from "../../system/errors.js";
+import { join } from "../../system/path.js";
 import { sshDir } from "../../system/paths.js";
 import { markedEncoding } from "../../system/text.js";
 import { argumentOf, type Resolution } from "./config/resolve.js";

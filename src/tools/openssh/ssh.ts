@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
-import { join } from "node:path";
 import type { Context } from "../../system/context.js";
 import { GtError } from "../../system/errors.js";
+import { join } from "../../system/path.js";
 import { sshDir } from "../../system/paths.js";
 import { run } from "../../system/runner.js";
 import { requireVersion } from "../../system/version.js";

@@ -1,10 +1,10 @@
 // cargo fetches with libgit2, which follows `insteadOf` to an alias and cannot resolve it, unless told to run git.
 import { existsSync } from "node:fs";
-import { join, resolve } from "node:path";
 import type { Change } from "../../system/change/change.js";
 import type { Context } from "../../system/context.js";
 import { isWritable, readFile } from "../../system/files.js";
 import { Lines } from "../../system/lines.js";
+import { join, resolve } from "../../system/path.js";
 import { findProgram, isExecutable } from "../../system/runner.js";
 import { decodeText } from "../../system/text.js";
 

@@ -1,7 +1,8 @@
 // Finds the git URLs in package managers' files. Each manager hands them to git outside the project's folder.
-import { join } from "node:path";
+
 import { GtError } from "../../system/errors.js";
 import { listFolder, readFile } from "../../system/files.js";
+import { join } from "../../system/path.js";
 import { decodeSaved } from "../../system/text.js";
 
 export interface GitDependency {

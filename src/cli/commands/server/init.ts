@@ -1,8 +1,8 @@
 import { realpathSync } from "node:fs";
-import { dirname, join } from "node:path";
 import type { Command } from "commander";
 import { type InitOptions, initServer, sshdLines } from "../../../hosting/admin/setup.js";
 import { serverPath } from "../../../hosting/settings.js";
+import { dirname, join } from "../../../system/path.js";
 import { tildePath } from "../../../system/paths.js";
 import { command, dryRunOption } from "../../define.js";
 import type { Session } from "../../session.js";

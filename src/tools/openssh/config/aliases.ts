@@ -1,7 +1,7 @@
-import { resolve } from "node:path";
 import type { Context } from "../../../system/context.js";
 import { GtError } from "../../../system/errors.js";
 import { disk, type FileView } from "../../../system/files.js";
+import { resolve } from "../../../system/path.js";
 import { type Block, loadSshConfig, type Setting, type SshConfig } from "./load.js";
 import { argumentOf, type Resolution, resolveHost, settingsOf } from "./resolve.js";
 import { validateSshConfig } from "./validate.js";

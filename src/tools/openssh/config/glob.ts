@@ -1,9 +1,9 @@
-import { join, parse } from "node:path";
 import type { FileView } from "../../../system/files.js";
+import { join, rootOf } from "../../../system/path.js";
 
 /** Expands an absolute Include pattern as glob(3) does. A path with no wildcard is returned whether it exists or not. */
 export function expandGlob(files: FileView, pattern: string): string[] {
-  const { root } = parse(pattern);
+  const root = rootOf(pattern);
   let paths = [root];
   for (const segment of pattern.slice(root.length).split("/").filter(Boolean)) {
     const matcher = segmentMatcher(segment);

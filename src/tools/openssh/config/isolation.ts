@@ -1,8 +1,8 @@
-import { join } from "node:path";
 import type { Change } from "../../../system/change/change.js";
 import type { Context } from "../../../system/context.js";
 import { GtError } from "../../../system/errors.js";
 import { realTarget } from "../../../system/files.js";
+import { join } from "../../../system/path.js";
 import { sshDir } from "../../../system/paths.js";
 import { type Alias, aliasNames, isWrittenFor, namesFile, pathOf, resolveAlias } from "./aliases.js";
 import { loadSshConfig, type Setting, type SshConfig } from "./load.js";

@@ -1,8 +1,8 @@
 import { statSync } from "node:fs";
-import { dirname, isAbsolute } from "node:path";
 import type { Context } from "../../../system/context.js";
 import { GtError } from "../../../system/errors.js";
 import { disk, type FileView, isFolder } from "../../../system/files.js";
+import { dirname, isAbsolute } from "../../../system/path.js";
 import { sshDir } from "../../../system/paths.js";
 import { platformOf } from "../../../system/platform.js";
 import { decodeText, markedEncoding, shellQuote } from "../../../system/text.js";

@@ -1,8 +1,8 @@
 import { existsSync } from "node:fs";
-import { dirname, join } from "node:path";
 import type { Context } from "../../../system/context.js";
 import { GtError } from "../../../system/errors.js";
 import { realTarget } from "../../../system/files.js";
+import { dirname, join } from "../../../system/path.js";
 import { isInside, sshDir, userPath } from "../../../system/paths.js";
 import { escapeGlob } from "./glob.js";
 import { quoteArgument } from "./syntax.js";

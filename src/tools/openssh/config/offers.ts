@@ -1,6 +1,6 @@
-import { join } from "node:path";
 import type { Context } from "../../../system/context.js";
 import { listFolder } from "../../../system/files.js";
+import { join } from "../../../system/path.js";
 import { sshDir } from "../../../system/paths.js";
 import { tryReadKeyFile } from "../key-file.js";
 import type { PublicKey } from "../public-key.js";

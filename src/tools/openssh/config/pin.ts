@@ -1,8 +1,8 @@
 import { createHash } from "node:crypto";
-import { join } from "node:path";
 import type { Change } from "../../../system/change/change.js";
 import type { Context } from "../../../system/context.js";
 import { isWritable } from "../../../system/files.js";
+import { join } from "../../../system/path.js";
 import { keyLine, type PublicKey } from "../public-key.js";
 import { companionsIn, ownersComment, setOwners } from "./companion.js";
 import { type HostSetting, insertBlock, settingLines } from "./host-block.js";

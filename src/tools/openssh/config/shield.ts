@@ -1,10 +1,10 @@
 import { createHash } from "node:crypto";
-import { join } from "node:path";
 import type { Change } from "../../../system/change/change.js";
 import type { Context } from "../../../system/context.js";
 import { GtError } from "../../../system/errors.js";
 import { isWritable } from "../../../system/files.js";
 import { Lines } from "../../../system/lines.js";
+import { join } from "../../../system/path.js";
 import { tildePath } from "../../../system/paths.js";
 import { type Block, loadSshConfig, place, type Setting } from "./load.js";
 import { includeArgument, isOwnSshFile, ownSshDir } from "./location.js";

@@ -1,6 +1,6 @@
 import { writeFileSync } from "node:fs";
-import { join } from "node:path";
 import type { Context } from "../../../system/context.js";
+import { join } from "../../../system/path.js";
 import { run } from "../../../system/runner.js";
 import { withScratch } from "../../../system/scratch.js";
 import { encodeText } from "../../../system/text.js";

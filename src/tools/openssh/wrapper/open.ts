@@ -1,9 +1,9 @@
 import { writeFileSync } from "node:fs";
-import { join } from "node:path";
 import { onExit } from "../../../system/cleanup.js";
 import type { Context, Environment } from "../../../system/context.js";
 import { fileError, GtError } from "../../../system/errors.js";
 import { requireInput } from "../../../system/input.js";
+import { join } from "../../../system/path.js";
 import { userPath } from "../../../system/paths.js";
 import { findProgram, isExecutable, runSync, startCompanion } from "../../../system/runner.js";
 import { makeFolderIn, removeFolder, temporaryParents } from "../../../system/scratch.js";

@@ -1,6 +1,6 @@
 import { existsSync } from "node:fs";
-import { join } from "node:path";
 import type { Context } from "../../../system/context.js";
+import { join } from "../../../system/path.js";
 import { sshDir } from "../../../system/paths.js";
 import { eitherCase, shellQuote } from "../../../system/text.js";
 import { publishedHostKeys } from "../../forge/host-keys.js";

@@ -1,7 +1,7 @@
-import { join } from "node:path";
 import type { Command } from "commander";
 import { listRepositories } from "../../../../hosting/admin/repositories.js";
 import { requireServerSettings } from "../../../../hosting/settings.js";
+import { join } from "../../../../system/path.js";
 import { command, type JsonFlag, jsonOption } from "../../../define.js";
 import type { Session } from "../../../session.js";
 
