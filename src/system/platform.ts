@@ -6,13 +6,15 @@ export interface Platform {
   hasFileModes: boolean;
   /** Whether the system's own ssh can keep passphrases in a Keychain. */
   hasKeychain: boolean;
+  /** Whether `C:` starts a path. Elsewhere git takes it for the host `C`. */
+  hasDriveLetters: boolean;
 }
 
-const POSIX: Platform = { hasFileModes: true, hasKeychain: false };
+const POSIX: Platform = { hasFileModes: true, hasKeychain: false, hasDriveLetters: false };
 
 const PLATFORMS: Partial<Record<NodeJS.Platform, Platform>> = {
   darwin: { ...POSIX, hasKeychain: true },
-  win32: { hasFileModes: false, hasKeychain: false },
+  win32: { hasFileModes: false, hasKeychain: false, hasDriveLetters: true },
 };
 
 export function platformOf(context: Pick<Context, "platform">): Platform {

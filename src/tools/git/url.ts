@@ -1,3 +1,4 @@
+import { type Platform, platformOf } from "../../system/platform.js";
 import type { ConfigEntry } from "./config.js";
 
 /** A remote's address, split by git's rules. */
@@ -25,8 +26,16 @@ const PROTOCOLS: Record<string, GitUrl["protocol"]> = {
 };
 const WITH_SCHEME = /^([a-z][a-z0-9+.-]*):\/\/([^/]*)(.*)$/is;
 const SCP_LIKE = /^((?:[^/:]*@)?\[[^/\]]*\]|[^/:]+):(.*)$/s;
+/** Git for Windows takes it for a path only if the rest could be a file's name there. */
+const ON_A_DRIVE = /^[a-z]:[^:<>"|?*]*$/i;
 
+/** As this machine's git splits it. */
 export function parseGitUrl(text: string): GitUrl {
+  // biome-ignore lint/style/noRestrictedGlobals: the library exports this, and its callers have no context.
+  return parseGitUrlOn(platformOf(process), text);
+}
+
+export function parseGitUrlOn({ hasDriveLetters }: Platform, text: string): GitUrl {
   const hostless = { isScpLike: false, user: undefined, host: "", port: undefined, path: text };
   if (/^[a-z][a-z0-9+.-]*::/i.test(text)) return { ...hostless, protocol: "other" };
 
@@ -39,7 +48,7 @@ export function parseGitUrl(text: string): GitUrl {
   }
 
   const [, address, path = ""] = SCP_LIKE.exec(text) ?? [];
-  const isDrive = /^[a-z]:\\/i.test(text);
+  const isDrive = hasDriveLetters && ON_A_DRIVE.test(text);
   if (address === undefined || isDrive) return { ...hostless, protocol: "local" };
   return { protocol: "ssh", isScpLike: true, ...splitAuthority(address), path: path.replace(/^\/(?=~)/, "") };
 }

@@ -1,6 +1,7 @@
 import { expect, test } from "vitest";
+import { platformOf } from "../../../src/system/platform.js";
 import { defaultCloneDirectory, parseCloneArguments } from "../../../src/tools/git/clone-arguments.js";
-import { parseGitUrl } from "../../../src/tools/git/url.js";
+import { parseGitUrl, parseGitUrlOn } from "../../../src/tools/git/url.js";
 import { newHome } from "../../support/fixtures.js";
 
 test.each([
@@ -9,6 +10,8 @@ test.each([
   "host:/srv/a.git",
   "host:~me/a.git",
   "host:22/a.git",
+  "C:/repos/a",
+  "C:\\repos\\a",
   "me@corp@host:a:b",
   "git@[::1]:a.git",
   "[host:2222]:a.git",
@@ -33,13 +36,24 @@ test.each([
 test.each([
   ["./a:b", "local"],
   ["/srv/a.git", "local"],
-  ["C:\\repos\\a", "local"],
   ["file:///srv/a", "local"],
   ["ext::ssh host", "other"],
   ["https://host/a", "https"],
   ["git://host/a", "git"],
 ])("%s is %s", (text, protocol) => {
   expect(parseGitUrl(text).protocol).toBe(protocol);
+});
+
+test.each([
+  ["C:/repos/a", "local"],
+  ["c:\\repos\\a", "local"],
+  ["C:a", "local"],
+  ["\\\\server\\share\\a", "local"],
+  ["git@C:repos/a", "ssh"],
+  ["C:a:b", "ssh"],
+  ["gh:acme/a", "ssh"],
+])("on Windows, %s is %s", (text, protocol) => {
+  expect(parseGitUrlOn(platformOf({ platform: "win32" }), text).protocol).toBe(protocol);
 });
 
 test("clone's options are told from its URL and folder", () => {
