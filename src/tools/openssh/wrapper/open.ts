@@ -10,6 +10,7 @@ import { makeFolderIn, removeFolder, temporaryParents } from "../../../system/sc
 import { decodeSaved, shellQuote, withoutCredentials } from "../../../system/text.js";
 import { knownForge } from "../../forge/hosts.js";
 import { type GitUrl, parseGitUrl, repositoryPath } from "../../git/url.js";
+import { CARGO_VARIABLE } from "../../packages/cargo.js";
 import { loadSshConfig } from "../config/load.js";
 import { parseSshOption } from "../config/options.js";
 import { resolveHost } from "../config/resolve.js";
@@ -104,7 +105,13 @@ export function openWrapper(context: Context, options: WrapperOptions, agentKey?
     const script = write("ssh", wrapperScript(context, settings), 0o700);
     // Through sh, so that it also works where no temporary folder allows programs.
     return {
-      variables: { GIT_SSH_COMMAND: `sh ${shellQuote(script)}`, GIT_SSH: script, GIT_SSH_VARIANT: "ssh" },
+      variables: {
+        GIT_SSH_COMMAND: `sh ${shellQuote(script)}`,
+        GIT_SSH: script,
+        GIT_SSH_VARIANT: "ssh",
+        // Left alone, cargo connects by itself, with the agent's keys.
+        [CARGO_VARIABLE]: "true",
+      },
       script,
       dispose,
     };
