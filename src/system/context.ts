@@ -1,5 +1,6 @@
 import { userInfo } from "node:os";
 import { resolve, respell } from "./path.js";
+import { platformOf } from "./platform.js";
 
 export type Environment = Record<string, string | undefined>;
 
@@ -25,15 +26,17 @@ export interface Context {
 
 /** A context for this process. Notices are dropped unless `notify` is given. */
 export function createContext(overrides: Partial<Context> = {}): Context {
-  const env = overrides.env ?? process.env;
-  const account = overrides.account ?? currentAccount(env);
+  const given = overrides.env ?? process.env;
+  const account = overrides.account ?? currentAccount(given);
+  const platform = overrides.platform ?? process.platform;
+  const env = platformOf({ platform }).environment(given, account.home);
   const home = resolve(overrides.home ?? (env.HOME || account.home || "/"));
   return {
     env: overrides.home ? { ...env, HOME: home } : env,
     cwd: respell(overrides.cwd ?? process.cwd()),
     home,
     account,
-    platform: overrides.platform ?? process.platform,
+    platform,
     canAsk: overrides.canAsk ?? (() => false),
     now: overrides.now ?? (() => new Date()),
     notify: overrides.notify ?? (() => {}),

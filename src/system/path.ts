@@ -13,7 +13,7 @@ type Paths = Pick<PlatformPath, "basename" | "dirname" | "isAbsolute" | "join" |
 function respellForWindows(path: string): string {
   return path
     .replaceAll("\\", "/")
-    .replace(/^(?:\/([a-z])(?:\/|$)|([a-z]):\/?)/i, (_, bash?: string, drive?: string) => {
+    .replace(/^(?:\/([a-z])(?:\/|$)|([a-z]):\/)/i, (_, bash?: string, drive?: string) => {
       return `${(bash ?? drive)?.toUpperCase()}:/`;
     });
 }

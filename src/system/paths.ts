@@ -1,5 +1,5 @@
 import type { Context } from "./context.js";
-import { isAbsolute, join, resolve } from "./path.js";
+import { isAbsolute, join, resolve, respell } from "./path.js";
 
 export function sshDir(context: Context): string {
   return join(context.home, ".ssh");
@@ -38,12 +38,12 @@ export function backupsDir(context: Context): string {
 function xdgDir(context: Context, variable: string, fallback: string): string {
   const value = context.env[variable];
   // The XDG specification says to ignore a relative path.
-  return value && isAbsolute(value) ? value : join(context.home, fallback);
+  return value && isAbsolute(value) ? respell(value) : join(context.home, fallback);
 }
 
 /** An absolute path from one that a person typed: shells leave the `~` in `--flag=~/x` alone. */
 export function userPath(context: Context, path: string): string {
-  return path === "~" || path.startsWith("~/")
+  return path === "~" || respell(path).startsWith("~/")
     ? resolve(context.home, `.${path.slice(1)}`)
     : resolve(context.cwd, path);
 }

@@ -1,4 +1,20 @@
-import type { Context } from "./context.js";
+import type { Context, Environment } from "./context.js";
+import { join } from "./path.js";
+import { windowsEnvironment } from "./windows/environment.js";
+import { type Launch, windowsLaunch } from "./windows/launch.js";
+import { findWindowsProgram, isPosixLayer, toolsOf } from "./windows/tools.js";
+
+type Place = Pick<Context, "env" | "cwd">;
+
+/** The OpenSSH that git runs. */
+export interface OpenSsh {
+  /** Where the system's `ssh_config` and `ssh_known_hosts` are. */
+  systemFolder: string;
+  /** Whether it takes its home from `$HOME`. Most take it from the account. */
+  followsHome: boolean;
+  /** Set where its only agent is the system's, which gt cannot start and which keeps keys for good. */
+  agentService?: string | undefined;
+}
 
 /** What differs by operating system. Code asks for the trait that it needs, never for the system's name. */
 export interface Platform {
@@ -8,15 +24,66 @@ export interface Platform {
   hasKeychain: boolean;
   /** Whether `C:` starts a path. Elsewhere git takes it for the host `C`. */
   hasDriveLetters: boolean;
+  /** Whether sshd can run gt's gate. */
+  canServe: boolean;
+  /** Whether ssh-keygen and ssh-add, with no terminal, take a passphrase from standard input. */
+  promptsReadInput: boolean;
+  /** The temporary folders to try after the user's own. */
+  sharedTemporaryFolders: string[];
+  /** The shell of a user with no `$SHELL`. */
+  defaultShell?: string;
+  /** The variables of a process, as gt reads them. */
+  environment(given: Environment, accountHome: string): Environment;
+  openSsh(env: Environment): OpenSsh;
+  gpgHome(context: Context): string;
+  /** Set where a search of `PATH` is not enough. `launch` gives nothing for a program that is missing. */
+  programs?: {
+    find(place: Place, name: string): string | undefined;
+    launch(place: Place, name: string, args: string[]): Launch | undefined;
+  };
 }
 
-const POSIX: Platform = { hasFileModes: true, hasKeychain: false, hasDriveLetters: false };
-
-const PLATFORMS: Partial<Record<NodeJS.Platform, Platform>> = {
-  darwin: { ...POSIX, hasKeychain: true },
-  win32: { hasFileModes: false, hasKeychain: false, hasDriveLetters: true },
+const POSIX: Platform = {
+  hasFileModes: true,
+  hasKeychain: false,
+  hasDriveLetters: false,
+  canServe: true,
+  promptsReadInput: true,
+  sharedTemporaryFolders: ["/tmp", "/dev/shm", "/var/tmp"],
+  environment: (given) => given,
+  openSsh: () => ({ systemFolder: "/etc/ssh", followsHome: false }),
+  gpgHome: ({ home }) => join(home, ".gnupg"),
 };
 
-export function platformOf(context: Pick<Context, "platform">): Platform {
-  return PLATFORMS[context.platform] ?? POSIX;
+const MACOS: Platform = { ...POSIX, hasKeychain: true };
+
+const WINDOWS: Platform = {
+  ...POSIX,
+  hasFileModes: false,
+  hasDriveLetters: true,
+  canServe: false,
+  promptsReadInput: false,
+  sharedTemporaryFolders: [],
+  defaultShell: "powershell",
+  environment: windowsEnvironment,
+  openSsh(env) {
+    const { sshFolder, agentService } = toolsOf(env);
+    return sshFolder && !agentService
+      ? { systemFolder: join(sshFolder, "../../etc/ssh"), followsHome: true }
+      : { systemFolder: join(env.PROGRAMDATA ?? "C:/ProgramData", "ssh"), followsHome: false, agentService };
+  },
+  gpgHome(context) {
+    const { gpgFolder } = toolsOf(context.env);
+    const { APPDATA } = context.env;
+    return gpgFolder && APPDATA && !isPosixLayer(gpgFolder) ? join(APPDATA, "gnupg") : POSIX.gpgHome(context);
+  },
+  programs: { find: findWindowsProgram, launch: windowsLaunch },
+};
+
+export function platformOf({ platform }: Pick<Context, "platform">): Platform {
+  return platform === "win32" ? WINDOWS : platform === "darwin" ? MACOS : POSIX;
+}
+
+export function openSshOf(context: Context): OpenSsh {
+  return platformOf(context).openSsh(context.env);
 }

@@ -5,6 +5,7 @@ import { withCleanup } from "./cleanup.js";
 import { type Context, type Environment, warn } from "./context.js";
 import { errnoOf, GtError, messageOf } from "./errors.js";
 import { join } from "./path.js";
+import { platformOf } from "./platform.js";
 import { forwardingSignals, reachesWholeJob } from "./signals.js";
 import { decodeText } from "./text.js";
 import { watchWait } from "./waiting.js";
@@ -113,8 +114,9 @@ export async function run(
 
 /** For the one caller that cannot wait for a promise. Tells only whether the program succeeded. */
 export function runSync(context: Context, program: string, args: string[], options: RunOptions = {}): boolean {
-  const spawning = { ...placeOf(context, options), detached: options.withoutTerminal };
-  const { status, error } = spawnSync(program, args, {
+  const launch = launchOf(context, program, args, options);
+  const spawning = { ...launch.options, detached: options.withoutTerminal };
+  const { status, error } = spawnSync(launch.program, launch.args, {
     ...spawning,
     input: options.input,
     timeout: DEFAULT_TIME_LIMIT_MS,
@@ -196,15 +198,26 @@ export function startCompanion(
   };
 }
 
-function placeOf(context: Context, options: StartOptions): { cwd: string; env: Environment } {
+function launchOf(
+  context: Context,
+  name: string,
+  given: string[],
+  options: StartOptions,
+): { program: string; args: string[]; options: SpawnOptions } {
   const cwd = options.cwd ?? context.cwd;
   // Node reports a missing folder as a missing program.
   if (!existsSync(cwd)) throw new GtError("no-such-folder", `The folder ${cwd} does not exist.`);
-  return { cwd, env: { ...context.env, ...options.env } };
+  const place = { cwd, env: { ...context.env, ...options.env } };
+  const { programs } = platformOf(context);
+  const launch = programs ? programs.launch(place, name, given) : { program: name, args: given };
+  if (!launch) throw missingProgram(name);
+  const { program, args, ...rest } = launch;
+  return { program, args, options: { ...place, ...rest } };
 }
 
 function start(context: Context, program: string, args: string[], options: StartOptions & SpawnOptions): ChildProcess {
-  return spawn(program, args, { ...options, ...placeOf(context, options) });
+  const launch = launchOf(context, program, args, options);
+  return spawn(launch.program, launch.args, { ...options, ...launch.options });
 }
 
 function exitOf(child: ChildProcess, program: string): Promise<Exit> {
@@ -214,22 +227,22 @@ function exitOf(child: ChildProcess, program: string): Promise<Exit> {
   });
 }
 
+function missingProgram(name: string): GtError {
+  return new GtError("tool-missing", `${name} is not installed, or not on PATH.`, "Install it, or check the spelling.");
+}
+
 function launchError(program: string, error: Error): GtError {
-  if (errnoOf(error) === "ENOENT")
-    return new GtError(
-      "tool-missing",
-      `${program} is not installed, or not on PATH.`,
-      "Install it, or check the spelling.",
-    );
+  if (errnoOf(error) === "ENOENT") return missingProgram(program);
   return new GtError("tool-failed", `Cannot start ${program}: ${messageOf(error)}`, undefined, { cause: error });
 }
 
 export function findProgram(context: Context, name: string): string | undefined {
-  const names = context.platform === "win32" && !name.endsWith(".exe") ? [`${name}.exe`] : [name];
+  const { programs } = platformOf(context);
+  if (programs) return programs.find(context, name);
   return (context.env.PATH ?? "")
-    .split(context.platform === "win32" ? ";" : ":")
+    .split(":")
     .filter(Boolean)
-    .flatMap((folder) => names.map((file) => join(folder, file)))
+    .map((folder) => join(folder, name))
     .find(isExecutable);
 }
 

@@ -3,23 +3,18 @@ import { tmpdir } from "node:os";
 import { withCleanup } from "./cleanup.js";
 import type { Context } from "./context.js";
 import { fileError } from "./errors.js";
-import { join, resolve } from "./path.js";
+import { join, resolve, respell } from "./path.js";
+import { platformOf } from "./platform.js";
 
 /** Leaves room for the folder's own name and a socket's, within the 104 bytes that macOS allows. */
 const SOCKET_PARENT_LIMIT = 80;
 
 /** The places for temporary files, best first. In CI jobs, TMPDIR may name a folder that does not exist. */
-export function temporaryParents({ env, cwd }: Context): string[] {
-  return [
-    ...new Set([
-      resolve(cwd, env.TMPDIR || tmpdir()),
-      "/tmp",
-      env.XDG_RUNTIME_DIR,
-      env.RUNNER_TEMP,
-      "/dev/shm",
-      "/var/tmp",
-    ]),
-  ].flatMap((path) => path || []);
+export function temporaryParents(context: Context): string[] {
+  const { env, cwd } = context;
+  const [usual, ...others] = platformOf(context).sharedTemporaryFolders;
+  const folders = [env.TMPDIR || tmpdir(), usual, env.XDG_RUNTIME_DIR, env.RUNNER_TEMP, ...others];
+  return [...new Set(folders.flatMap((path) => (path ? resolve(cwd, path) : [])))];
 }
 
 /** Makes a private folder in the first of these that allows it. */
@@ -27,7 +22,7 @@ export function makeFolderIn(parents: string[]): string {
   let firstError: unknown;
   for (const parent of parents) {
     try {
-      return mkdtempSync(join(parent, "gt-"));
+      return respell(mkdtempSync(join(parent, "gt-")));
     } catch (error) {
       firstError ??= error;
     }

@@ -3,7 +3,7 @@ import { type Context, type Environment, warn } from "./context.js";
 import { GtError } from "./errors.js";
 import { disk, type FileView } from "./files.js";
 import { Lines } from "./lines.js";
-import { join } from "./path.js";
+import { isAbsolute, join } from "./path.js";
 import { configDir } from "./paths.js";
 import { decodeText, hasStrayBytes, isUtf16 } from "./text.js";
 
@@ -41,7 +41,7 @@ export function entriesOf(lines: Lines): Entry[] {
 /** Reads a value as a shell would: quotes, a comment after it, and variables outside single quotes. */
 function plainValue({ env, home }: Context, written: string, refuse: (fault: string) => never): string {
   // A path that gt or the Bash gittool wrote is not quoted, whatever is in it.
-  if (written.startsWith("/") && existsSync(written)) return written;
+  if (isAbsolute(written) && existsSync(written)) return written;
   const [, quote, quoted] = QUOTED.exec(written) ?? [];
   if (!quote && /^["']/.test(written)) refuse("has a quote that is not closed");
   if (quote === "'") return quoted ?? "";

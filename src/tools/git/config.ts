@@ -1,6 +1,6 @@
 import { existsSync } from "node:fs";
 import type { Context } from "../../system/context.js";
-import { dirname, join, normalize, resolve } from "../../system/path.js";
+import { dirname, join, normalize, resolve, respell } from "../../system/path.js";
 import { configHome, userPath } from "../../system/paths.js";
 import { git } from "./git.js";
 
@@ -47,7 +47,7 @@ export async function readConfigFile(context: Context, file: string): Promise<Co
 async function list(context: Context, args: string[]): Promise<ConfigEntry[]> {
   const { stdout } = await git(context, ["config", ...args, "--list", "--null", "--show-scope", "--show-origin"]);
   // A relative include leaves `..` in its path. Most paths need no such work.
-  const normalized = (path: string): string => (/\.\/|\/\/|^\w:/.test(path) ? normalize(path) : path);
+  const normalized = (path: string): string => (/\.\/|\/\/|\\/.test(path) ? normalize(path) : respell(path));
   return Array.from(stdout.matchAll(/([^\0]*)\0([^\0]*)\0([^\0\n]*)(?:\n([^\0]*))?\0/g), (match) => {
     // A key with no `=` is true.
     const [, scope = "", origin = "", key = "", value = "true"] = match;

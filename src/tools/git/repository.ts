@@ -1,6 +1,6 @@
 import type { Context } from "../../system/context.js";
 import { GtError } from "../../system/errors.js";
-import { isAbsolute, join, resolve } from "../../system/path.js";
+import { isAbsolute, join, resolve, respell } from "../../system/path.js";
 import { type ConfigEntry, configValues, readConfig } from "./config.js";
 import { git, gitFailure } from "./git.js";
 
@@ -21,7 +21,7 @@ export async function findRepository(context: Context): Promise<Repository | und
     git(context, args, { expect: [0, 128] }),
     readConfig(context),
   ]);
-  const [gitDir, commonDir, top] = stdout.split("\n");
+  const [gitDir, commonDir, top] = stdout.split("\n").map(respell);
   if (!gitDir || !commonDir) {
     if (/not a git repository/i.test(stderr)) return undefined;
     throw gitFailure(stderr);

@@ -1,10 +1,10 @@
 import type { Context } from "../../system/context.js";
 import { refuseOthersFolders } from "../../system/folders.js";
-import { join } from "../../system/path.js";
+import { platformOf } from "../../system/platform.js";
 import { type Output, type RunOptions, run } from "../../system/runner.js";
 
 export function gpgHome(context: Context): string {
-  return context.env.GNUPGHOME || join(context.home, ".gnupg");
+  return context.env.GNUPGHOME || platformOf(context).gpgHome(context);
 }
 
 /** Even to list keys, gpg makes files in its folder, and waits for the locks there. */
