@@ -4,6 +4,7 @@ import { isDeployAlias } from "../store/deploy-alias.js";
 import { findIdentity } from "../store/store.js";
 import type { Store } from "../store/types.js";
 import type { Context } from "../system/context.js";
+import { sshHostFor, takesNoSsh } from "../tools/forge/hosts.js";
 import { type Alias, resolveAlias } from "../tools/openssh/config/aliases.js";
 import { addDetours, type HostSetting, setInHostBlock } from "../tools/openssh/config/host-block.js";
 import { isolate } from "../tools/openssh/config/isolation.js";
@@ -19,6 +20,8 @@ export function checkRoutes(context: Context, { store, sshConfig, aliases }: Sur
     const record = findIdentity(store, alias.host);
     if (record ? record.imported : !isDeployAlias(alias)) return [];
     const host = hostOf(context, sshConfig, store, alias);
+    // That has a check of its own.
+    if (takesNoSsh(alias.hostname) && host.hostname === sshHostFor(alias.hostname)) return [];
     const lines = [...lackedLines(host, alias), ...missingDetours(host, alias).flatMap(({ settings }) => settings)];
     if (lines.length === 0) return [];
     const lacked = lines.map((line) => `"${line.join(" ")}"`).join(", ");

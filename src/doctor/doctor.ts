@@ -22,6 +22,7 @@ import { checkServer } from "./server.js";
 import { checkSettings } from "./settings.js";
 import { checkSigning } from "./signing.js";
 import { checkAliases, checkSpelling, checkSshFolder } from "./ssh-config.js";
+import { checkSshHosts } from "./ssh-host.js";
 import { checkStore } from "./store/check.js";
 import { checkAgent, checkEnvironment, checkTool, GIT_TOOLS, OPTIONAL_TOOLS, SSH_TOOLS } from "./tools.js";
 import { checkVault } from "./vault.js";
@@ -83,6 +84,7 @@ async function sshChecks(context: Context, survey: Survey | undefined): Promise<
     findings.push(...orOk(checkSpelling(survey.sshConfig), "ssh-config", summary));
     if (survey.aliases.length > 0) {
       findings.push(...checkAliases(context, survey, keys), ...checkRoutes(context, survey));
+      findings.push(...checkSshHosts(context, survey));
       findings.push(...(await checkSpills(context, survey, keys).catch(asFinding("git-config"))));
       findings.push(...orOk(keyFindings, "keys", "The keys are in order."));
     }

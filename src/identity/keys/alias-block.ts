@@ -3,6 +3,7 @@ import type { Store } from "../../store/types.js";
 import type { Change } from "../../system/change/change.js";
 import type { Context } from "../../system/context.js";
 import { GtError } from "../../system/errors.js";
+import { sshHostFor } from "../../tools/forge/hosts.js";
 import { readSshConfig } from "../../tools/openssh/config/aliases.js";
 import { addDetours, addHostBlock, type HostSetting } from "../../tools/openssh/config/host-block.js";
 import {
@@ -55,7 +56,8 @@ export async function stageAliasBlock(context: Context, change: Change, block: A
 
   const route = missingRoute(host, inherited);
   own.push(...route);
-  const followed = [...(host.hostname === hostname.toLowerCase() ? [] : [["HostName", host.hostname]]), ...route];
+  const isUsualName = host.hostname === sshHostFor(hostname.toLowerCase());
+  const followed = [...(isUsualName ? [] : [["HostName", host.hostname]]), ...route];
   if (followed.length > 0) {
     const lines = followed.map((setting) => setting.join(" ")).join(", ");
     change.inform(`"${alias}" reaches ${hostname} as your ssh config does: ${lines}.`);

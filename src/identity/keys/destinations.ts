@@ -6,7 +6,7 @@ import { copyPath } from "../../system/change/manifest.js";
 import type { Context } from "../../system/context.js";
 import { GtError } from "../../system/errors.js";
 import { disk, type FileView, realTarget } from "../../system/files.js";
-import { knownForge } from "../../tools/forge/hosts.js";
+import { knownForge, sshHostFor, takesNoSsh } from "../../tools/forge/hosts.js";
 import { bracketed, parseGitUrl } from "../../tools/git/url.js";
 import { hasAlias } from "../../tools/openssh/config/aliases.js";
 import { loadSshConfig, type SshConfig } from "../../tools/openssh/config/load.js";
@@ -54,7 +54,9 @@ export function formerDestination(context: Context, store: Store, alias: string)
 /** An SSH URL through the alias, spelled so that it reaches the same repository without the alias. */
 export function withoutAlias(context: Context, config: SshConfig, text: string, destination: Destination): string {
   const url = parseGitUrl(text);
-  const host = destination.host ?? destination.hostname;
+  const name = destination.host ?? destination.hostname;
+  const { hostname } = resolveHost(context, config, name);
+  const host = takesNoSsh(hostname) ? sshHostFor(hostname) : name;
   const plain = resolveHost(context, config, host);
   const user = url.user ?? destination.user;
   // Where the user's own config sends the host elsewhere, it also knows the port.

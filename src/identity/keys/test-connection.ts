@@ -3,14 +3,16 @@ import { type Context, warn } from "../../system/context.js";
 import { shellQuote } from "../../system/text.js";
 import { greetedAccount } from "../../tools/forge/greeting.js";
 import { publishedHostKeys } from "../../tools/forge/host-keys.js";
-import { userKeyPage } from "../../tools/forge/hosts.js";
+import { takesNoSsh, userKeyPage } from "../../tools/forge/hosts.js";
 import { type Alias, readSshConfig, requireAlias } from "../../tools/openssh/config/aliases.js";
+import { DOCTOR_FIX } from "../../tools/openssh/config/risks.js";
 import { type KeyFile, RESAVE_KEY, tryReadKeyFile } from "../../tools/openssh/key-file.js";
 import { knownHostsName, requireLegibleKnownHosts } from "../../tools/openssh/known-hosts.js";
 import { type Probe, type ProbeFailure, probe } from "../../tools/openssh/probe.js";
 import { keyFromLine } from "../../tools/openssh/public-key.js";
 import { confirmed, homeArguments } from "../../tools/openssh/ssh.js";
 import { urlUser } from "../rules/routes.js";
+import { noSshMessage } from "./ssh-host.js";
 
 export interface ConnectionTest {
   alias: string;
@@ -57,6 +59,8 @@ export function explainFailure(
   const name = shellQuote(alias.host);
   if (key?.isMangled && /^Load key /m.test(answer.message))
     return { cause: "key-unusable", message: `ssh cannot read ${key.path}.`, fix: RESAVE_KEY };
+  if (takesNoSsh(hostname) && ["unreachable", "key-refused", "refused-after-sign-in"].includes(cause))
+    return { cause: "unreachable", message: `"${alias.host}" leads to ${noSshMessage(hostname)}`, fix: DOCTOR_FIX };
   switch (cause) {
     case "key-refused": {
       const complaint = /^(Load key .*|no such identity.*)$/m.exec(answer.message)?.[1];

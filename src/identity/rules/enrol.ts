@@ -8,6 +8,7 @@ import { wrongAccountRisks } from "../../tools/openssh/config/risks.js";
 import { tryReadKeyFile } from "../../tools/openssh/key-file.js";
 import type { Draft } from "../draft.js";
 import { usableEmailOf } from "../keys/key-email.js";
+import { sshHostProblem } from "../keys/ssh-host.js";
 import { trustSigningKey } from "../signing/setup.js";
 
 /** The alias's record. A hand-written alias gets one on first use, with the email in its key's comment. */
@@ -36,5 +37,6 @@ export function warnOfGaps({ context, change }: Draft, alias: Alias, identity: I
     const mend = `gt profile set ${shellQuote(alias.host)} --email ADDRESS`;
     change.warn(`"${alias.host}" has no email, so its commits keep git's usual author. Set one: ${mend}`);
   }
-  for (const { message, fix } of wrongAccountRisks(context, alias)) change.warn(`${message} Mend: ${fix}`);
+  const problems = [wrongAccountRisks(context, alias), sshHostProblem(context, alias, change) ?? []].flat();
+  for (const { message, fix } of problems) change.warn(`${message} Mend: ${fix}`);
 }

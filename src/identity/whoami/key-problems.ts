@@ -16,6 +16,7 @@ import { fromConfig, fromEnvironment } from "./author.js";
 import type { Connection, Traced } from "./connection.js";
 import { aliasInUrl, type Decision, decideByPlace, ruleForUrl } from "./decision.js";
 import { mendFor, removal, sourceText } from "./mismatch.js";
+import { sshHostProblems } from "./ssh-host-problems.js";
 import { aliasNamed, isSameKeyFile, type Survey } from "./survey.js";
 
 /** Each connection, of every remote, that would go out with another key than the one that is meant for it. */
@@ -119,6 +120,7 @@ export function transportProblems(
     const message = `The key of "${host}", ${tildePath(context, keyFile)}, is missing.`;
     problems.push({ id: "key-missing", message, fix: `Put it back, or run: gt ssh remove ${shellQuote(host)}` });
   }
+  problems.push(...sshHostProblems(context, survey, config, overSsh));
   const override = overSsh.find((connection) => connection.override?.isOpaque)?.override;
   if (override) {
     const message = `${sourceText(context, override)} has git run "${override.value}", and gt cannot tell which key that uses.`;

@@ -60,14 +60,15 @@ export async function accessThrough(context: Context, alias: Alias, url: string,
   throw new GtError(cause ?? "unreachable", message, fix ?? undefined);
 }
 
-/** Gives known_hosts a forge's published keys, so that even the first connection is verified. */
-export async function stagePublishedHostKeys(context: Context, change: Change, alias: Alias): Promise<void> {
+/** Gives known_hosts a forge's published keys, so that even the first connection is verified. False where it cannot. */
+export async function stagePublishedHostKeys(context: Context, change: Change, alias: Alias): Promise<boolean> {
   const name = knownHostsName(alias);
   const keys = publishedHostKeys().get(name);
   const file = join(sshDir(context), "known_hosts");
-  if (!keys || argumentOf(alias, "userknownhostsfile") !== undefined || !isWritable(file)) return;
+  if (!keys || argumentOf(alias, "userknownhostsfile") !== undefined || !isWritable(file)) return false;
+  if (change.readText(file).includes(`${name} ${keys[0]}`)) return true;
   for (const known of [file, "/etc/ssh/ssh_known_hosts"]) {
-    if ((await run(context, "ssh-keygen", ["-F", name, "-f", known], { expect: "any" })).status === 0) return;
+    if ((await run(context, "ssh-keygen", ["-F", name, "-f", known], { expect: "any" })).status === 0) return true;
   }
   change.editLines(file, (lines) =>
     lines.insert(
@@ -75,4 +76,5 @@ export async function stagePublishedHostKeys(context: Context, change: Change, a
       keys.map((key) => `${name} ${key}`),
     ),
   );
+  return true;
 }

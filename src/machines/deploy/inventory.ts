@@ -39,14 +39,13 @@ export function deployKeysIn(context: Context, config: SshConfig, store: Store, 
     const record = store.deployKeys.find((each) => each.alias === alias.host);
     const file = tryReadKeyFile(alias.keyFile, files);
     const named = record?.repo ?? repoInComment(file?.publicKey);
-    const flattened = alias.host
-      .replace(/^deploy-+/, "")
-      .slice(alias.hostname.length)
-      .replace(/^-+/, "");
+    const [host, name] = [canonicalHost(alias.hostname), alias.host.replace(/^deploy-+/, "")];
+    // The alias keeps the forge's web name when its HostName moves on.
+    const flattened = name.slice((name.startsWith(host) ? host : alias.hostname).length).replace(/^-+/, "");
     const repo = named ?? flattened.replace("-", "/");
     return {
       alias,
-      host: canonicalHost(alias.hostname),
+      host,
       port: alias.port,
       repo,
       path: record?.path ?? `${repo}.git`,

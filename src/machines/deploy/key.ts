@@ -2,15 +2,16 @@ import { createHash } from "node:crypto";
 import { hostname } from "node:os";
 import { stageAliasBlock } from "../../identity/keys/alias-block.js";
 import { clashingAlias } from "../../identity/keys/names.js";
+import { moveToSshHost } from "../../identity/keys/ssh-host.js";
 import { deployKeyPath } from "../../store/deploy-alias.js";
 import { readStore, recordDeployKey, writeStore } from "../../store/store.js";
 import type { Change } from "../../system/change/change.js";
 import { type Changed, type ChangeOptions, transact } from "../../system/change/transact.js";
 import type { Context } from "../../system/context.js";
 import { knownForge } from "../../tools/forge/hosts.js";
-import { readSshConfig, resolveAlias } from "../../tools/openssh/config/aliases.js";
+import { readSshConfig } from "../../tools/openssh/config/aliases.js";
 import { isolate } from "../../tools/openssh/config/isolation.js";
-import { loadSshConfig, type SshConfig } from "../../tools/openssh/config/load.js";
+import type { SshConfig } from "../../tools/openssh/config/load.js";
 import { tryReadKeyFile } from "../../tools/openssh/key-file.js";
 import { stagePair } from "../../tools/openssh/key-pair.js";
 import { generateKey } from "../../tools/openssh/keygen.js";
@@ -59,7 +60,7 @@ export async function ensureDeployKey(
     if (existing) isolate(context, change, name);
     else await stageBlock(context, change, name, keyFile, target);
 
-    const alias = resolveAlias(context, loadSshConfig(context, change), name);
+    const alias = moveToSshHost(context, change, name);
     const createdAt = (isNew ? undefined : existing?.createdAt) ?? context.now();
     const { repo } = existing?.isCertain ? existing : target;
     recordDeployKey(store, { alias: name, repo, path: target.path, createdAt: createdAt.toISOString() });

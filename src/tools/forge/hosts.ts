@@ -6,8 +6,8 @@ export interface KnownForge {
   kind: ForgeKind;
   /** The name in its web addresses. */
   host: string;
-  /** The names in the SSH URLs that it shows. */
-  sshHosts: string[];
+  /** The names in its SSH URLs, old ones too. The first is the one to write. */
+  sshHosts: [string, ...string[]];
   /** Its name for SSH on port 443. */
   fallbackHost?: string;
   sshUser: string;
@@ -50,6 +50,16 @@ export function canonicalHost(hostname: string): string {
 
 export function isSameHost(a: string, b: string): boolean {
   return canonicalHost(a) === canonicalHost(b);
+}
+
+/** The host to write for SSH. It is the given one, except for a web host such as `bitbucket.org` that takes no SSH. */
+export function sshHostFor(hostname: string): string {
+  const forge = knownForge(hostname);
+  return forge?.host === hostname.toLowerCase() && forge.sshHosts[0] !== forge.host ? forge.sshHosts[0] : hostname;
+}
+
+export function takesNoSsh(hostname: string): boolean {
+  return sshHostFor(hostname) !== hostname;
 }
 
 const USER_KEY_PAGES: Record<ForgeKind, string> = {

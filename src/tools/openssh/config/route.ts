@@ -1,4 +1,5 @@
 import type { Context } from "../../../system/context.js";
+import { sshHostFor, takesNoSsh } from "../../forge/hosts.js";
 import { hasAlias } from "./aliases.js";
 import type { HostSetting } from "./host-block.js";
 import type { Block, Setting, SshConfig } from "./load.js";
@@ -32,9 +33,17 @@ export function decidesWay([keyword]: HostSetting): boolean {
   return WAY.split(" ").includes(keyword);
 }
 
-/** How ssh reaches the host that the user calls `name`, from a URL such as `git@name:path`. */
+/**
+ * How ssh reaches the host that the user calls `name`, from a URL such as `git@name:path`. Where that ends at a
+ * forge's web host, the route is the one that the config gives its SSH host, or else the same one with that name.
+ */
 export function routeTo(context: Context, config: SshConfig, name: string, user: string): Resolution {
-  return resolveHost(context, config, hasAlias(config, name) ? name : lowerCase(name), user);
+  const host = resolveHost(context, config, hasAlias(config, name) ? name : lowerCase(name), user);
+  if (!takesNoSsh(host.hostname)) return host;
+  const direct = resolveHost(context, config, sshHostFor(host.hostname), user);
+  const hasOwnRoute = direct.settings.some((setting) => isRoute(setting) && !host.settings.includes(setting));
+  const route = hasOwnRoute ? direct : host;
+  return { ...route, hostname: sshHostFor(route.hostname) };
 }
 
 /** The HostName argument that leads where the host's own name does. */
