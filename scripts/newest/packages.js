@@ -7,6 +7,8 @@ export const PACKAGES = [
   ...["git", "git-man", "openssh-client", "bash-completion", "ca-certificates", "netbase", "procps", "xz-utils"],
   // For the test on a read-only file system.
   "mount",
+  // GNOME's ssh agent has moved here from gnome-keyring.
+  "gcr4",
   // Node links to it from version 25.
   "libatomic1",
   // Another program that reads git's configuration.

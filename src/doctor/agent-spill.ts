@@ -1,6 +1,6 @@
 import type { Draft } from "../identity/draft.js";
 import { stageUnloading } from "../identity/keys/agent-entry.js";
-import { SpillFinder } from "../identity/keys/agent-spill.js";
+import { alwaysOfferedNotice, ownKeyAdvice, SpillFinder } from "../identity/keys/agent-spill.js";
 import { containKey } from "../identity/keys/contain-key.js";
 import { aliasNamed, type Survey } from "../identity/whoami/survey.js";
 import type { Context } from "../system/context.js";
@@ -17,14 +17,20 @@ export async function checkSpills(context: Context, survey: Survey, keys: Map<st
     const alias = aliasNamed(survey, record.alias);
     const key = keys.get(alias?.keyFile ?? "")?.publicKey;
     if (!alias || !key) continue;
-    const { pins, unpinnable, isLoaded } = await finder.find(alias, key);
+    const { pins, unpinnable, isLoaded, isAlwaysOffered } = await finder.find(alias, key);
     const staysOut = !isLoaded && argumentOf(alias, "addkeystoagent") === "no";
     const host = pins[0]?.hosts[0] ?? unpinnable[0];
     if (host === undefined || staysOut) continue;
-    const message = `${isLoaded ? "ssh-agent holds" : "Once ssh-agent holds"} the key of "${alias.host}", ${isLoaded ? "so " : ""}ssh can offer it to ${host} in place of your own.`;
+    const message = isAlwaysOffered
+      ? alwaysOfferedNotice(alias.host, host)
+      : `${isLoaded ? "ssh-agent holds" : "Once ssh-agent holds"} the key of "${alias.host}", ${isLoaded ? "so " : ""}ssh can offer it to ${host} in place of your own.`;
     if (isLoaded && !record.keyCreatedAt && !finder.isSharedWithEarlier(alias, key)) {
       // A key that gt did not make may be the very one that the user wants there.
       findings.push(finding("agent-spill", "info", message));
+      continue;
+    }
+    if (isAlwaysOffered && pins.length === 0) {
+      findings.push(finding("agent-spill", "error", message, `To stop that, ${ownKeyAdvice(host)}.`));
       continue;
     }
     const mend = async (draft: Draft): Promise<void> => {

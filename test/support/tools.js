@@ -16,7 +16,7 @@ const PYGIT2 = "pygit2/__init__.py";
 export const SUITE_TOOLS = [
   PYGIT2,
   ...["sshd", "libnss_wrapper.so", "gpg", "tmux", "fzf", "strace", "zsh", "fish", "tcsh", "openssl"],
-  ...["rpmbuild", "zip", "unzip", "man", "ruby", "git-lfs", "pre-commit"],
+  ...["rpmbuild", "zip", "unzip", "man", "ruby", "git-lfs", "pre-commit", "gnome-keyring-daemon", "lowntfs-3g"],
 ];
 
 const PACKAGES = {
@@ -28,6 +28,8 @@ const PACKAGES = {
   gitolite: "gitolite3",
   rpmbuild: "rpm",
   man: "man-db",
+  "gnome-keyring-daemon": "gnome-keyring",
+  "lowntfs-3g": "ntfs-3g",
 };
 export const packageOf = (tool) => PACKAGES[tool] ?? tool;
 
@@ -43,7 +45,7 @@ function libraryFolders(root) {
     ]);
 }
 
-const unpackedPrograms = () => ["usr/bin", "usr/sbin", "bin"].map((folder) => join(UNPACKED, folder));
+const unpackedPrograms = () => ["usr/bin", "usr/sbin", "bin", "sbin"].map((folder) => join(UNPACKED, folder));
 
 /** The variables under which the unpacked programs run. */
 export function toolEnvironment() {

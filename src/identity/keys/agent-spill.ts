@@ -10,6 +10,7 @@ import type { SshConfig } from "../../tools/openssh/config/load.js";
 import { keyFilesFor, keyId, keysInSshFolder, offerOrder } from "../../tools/openssh/config/offers.js";
 import type { Pin } from "../../tools/openssh/config/pin.js";
 import { argumentOf, isYes, settingsOf } from "../../tools/openssh/config/resolve.js";
+import { offersUnloaded } from "../../tools/openssh/gnome-agent.js";
 import { tryReadKeyFile } from "../../tools/openssh/key-file.js";
 import { keyFromLine, type PublicKey } from "../../tools/openssh/public-key.js";
 import { isGitIdentity } from "../rules/list.js";
@@ -20,8 +21,15 @@ export interface Spill {
   pins: Pin[];
   /** Hosts that no pin can keep as they are, so that the key must stay out of the agent. */
   unpinnable: string[];
-  /** Whether the agent holds the key now. */
+  /** Whether the agent offers the key now. */
   isLoaded: boolean;
+  /** Whether it does so loaded or not, as GNOME's does, so that the key cannot stay out. */
+  isAlwaysOffered: boolean;
+}
+
+interface Agent {
+  socket: string | undefined;
+  lines: string[];
 }
 
 /** Works out spills. It asks git and each agent once, and only if a host is open to the agent's keys. */
@@ -30,8 +38,9 @@ export class SpillFinder {
   readonly #store: Store;
   readonly #config: SshConfig;
   readonly #aliases: Alias[];
-  readonly #agents = new Map<string | undefined, Promise<string[]>>();
+  readonly #agents = new Map<string | undefined, Promise<Agent>>();
   #calls: Promise<Call[]> | undefined;
+  #replaced: string[] | undefined;
   #owners: Map<string, Alias> | undefined;
 
   constructor(context: Context, store: Store, config: SshConfig, aliases: Alias[]) {
@@ -66,9 +75,10 @@ export class SpillFinder {
     const hosts = this.namesFor(alias)
       .map((name) => resolveAlias(context, this.#config, name))
       .filter((host) => (isOpen(host) || hasKey(host)) && sharesAgent(context, host, alias));
-    const spill: Spill = { pins: [], unpinnable: [], isLoaded: false };
+    const spill: Spill = { pins: [], unpinnable: [], isLoaded: false, isAlwaysOffered: false };
     if (hosts.length === 0) return spill;
-    const lines = await this.#agentOf(alias);
+    const { socket, lines } = await this.#agentOf(alias);
+    spill.isAlwaysOffered = offersUnloaded(context.home, socket, alias.keyFile);
     const loaded = lines.flatMap((line) => keyFromLine(line) ?? []);
     spill.isLoaded = loaded.some(({ blob }) => blob === key.blob);
     this.#calls ??= callsOf(context);
@@ -146,21 +156,35 @@ export class SpillFinder {
     return this.#owners.get(blob);
   }
 
-  /** Whether gt made the key, so that no host had it before. */
+  /** Whether gt made the key, so that no host had it before. GNOME's agent offers the replaced ones too. */
   #isManaged(blob: string): boolean {
+    this.#replaced ??= this.#store.identities.flatMap(({ earlierKeys = [] }) =>
+      earlierKeys.map(({ file }) => keyId(file)),
+    );
+    if (this.#replaced.includes(blob)) return true;
     const owner = this.#ownerOf(blob);
     return owner !== undefined && (isDeployAlias(owner) || !!findIdentity(this.#store, owner.host)?.keyCreatedAt);
   }
 
-  #agentOf(alias: Alias): Promise<string[]> {
-    const named = argumentOf(alias, "identityagent");
-    const socket = named === undefined ? undefined : agentSocketOf(this.#context, alias);
-    const lines =
-      this.#agents.get(socket) ??
-      (async () => (await agentLines(this.#context, socket ?? (await findAgent(this.#context)))) ?? [])();
-    this.#agents.set(socket, lines);
-    return lines;
+  #agentOf(alias: Alias): Promise<Agent> {
+    const named = argumentOf(alias, "identityagent") === undefined ? undefined : agentSocketOf(this.#context, alias);
+    const ask = async (): Promise<Agent> => {
+      const socket = named ?? (await findAgent(this.#context));
+      return { socket, lines: (await agentLines(this.#context, socket)) ?? [] };
+    };
+    const agent = this.#agents.get(named) ?? ask();
+    this.#agents.set(named, agent);
+    return agent;
   }
+}
+
+/** For a host that no pin can keep as it is. */
+export function ownKeyAdvice(host: string): string {
+  return `give ${host} its own key and "IdentitiesOnly yes", in your ssh config and in any core.sshCommand`;
+}
+
+export function alwaysOfferedNotice(alias: string, host: string): string {
+  return `GNOME's agent offers every key in ~/.ssh, so ssh can offer that of "${alias}" to ${host} in place of your own.`;
 }
 
 function isOpen(host: Alias): boolean {

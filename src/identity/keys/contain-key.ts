@@ -9,7 +9,7 @@ import { type Pin, sharePins, stagePin } from "../../tools/openssh/config/pin.js
 import { isPrivateKey, tryReadKeyFile } from "../../tools/openssh/key-file.js";
 import type { PublicKey } from "../../tools/openssh/public-key.js";
 import type { Draft } from "../draft.js";
-import { SpillFinder } from "./agent-spill.js";
+import { alwaysOfferedNotice, ownKeyAdvice, SpillFinder } from "./agent-spill.js";
 import { keyUsers } from "./key-users.js";
 
 /**
@@ -23,7 +23,7 @@ export async function containKey(draft: Draft, name: string, key: PublicKey, isN
   const finder = new SpillFinder(context, store, config, allAliases(context, config));
   sharePins(context, change, name, finder.namesFor(alias));
   const hasDefault = store.rules.some(({ dir, remote }) => !dir && !remote);
-  const { pins, unpinnable, isLoaded } = await finder.find(alias, key, isNew && !hasDefault);
+  const { pins, unpinnable, isLoaded, isAlwaysOffered } = await finder.find(alias, key, isNew && !hasDefault);
   // The user loaded it, so the host has been getting it all along.
   if (isLoaded && !findIdentity(store, name)?.keyCreatedAt && !finder.isSharedWithEarlier(alias, key)) return true;
 
@@ -32,16 +32,21 @@ export async function containKey(draft: Draft, name: string, key: PublicKey, isN
     if (stagePin(context, change, name, pin)) change.inform(pinNotice(draft, name, pin));
     else exposed.push(...pin.hosts);
   }
-  if (exposed.length === 0 && !(isNew && isEverydayKey(draft, alias))) return true;
+  const [host] = exposed;
+  if (!host && !(isNew && isEverydayKey(draft, alias))) return true;
   setInHostBlock(context, change, name, ["AddKeysToAgent", "no"]);
   isolate(context, change, name, ["addkeystoagent"]);
-  if (exposed.length === 0) {
+  if (isAlwaysOffered) {
+    if (host) change.warn(`${alwaysOfferedNotice(name, host)} To stop that, ${ownKeyAdvice(host)}.`);
+    return false;
+  }
+  if (!host) {
     change.inform(`The key of "${name}" stays out of ssh-agent: it has no passphrase, and other hosts use it too.`);
     return false;
   }
   change.warn(
-    `The key of "${name}" stays out of ssh-agent: from there, ssh could offer it to ${exposed[0]} in place of your own. ` +
-      `Before you load it, give ${exposed[0]} its own key and "IdentitiesOnly yes", in your ssh config and in any core.sshCommand.`,
+    `The key of "${name}" stays out of ssh-agent: from there, ssh could offer it to ${host} in place of your own. ` +
+      `Before you load it, ${ownKeyAdvice(host)}.`,
   );
   return false;
 }

@@ -4,7 +4,7 @@ import { isLinked } from "../../secrets/vault/links.js";
 import type { Context } from "../../system/context.js";
 import { readFile } from "../../system/files.js";
 import type { Exit } from "../../system/runner.js";
-import { agentKeys, holdsKey } from "../../tools/openssh/agent.js";
+import { agentKeys, holdsKey, offeredKeys } from "../../tools/openssh/agent.js";
 import { agentSocketOf, readSshConfig, requireAlias } from "../../tools/openssh/config/aliases.js";
 import { tryReadKeyFile } from "../../tools/openssh/key-file.js";
 import { keyLine } from "../../tools/openssh/public-key.js";
@@ -23,9 +23,11 @@ export async function runAsAlias(
   if (key?.publicKey && (key.encrypted || key.format === "public")) {
     const agentKey = { publicKey: keyLine(key.publicKey), certificate: readFile(`${key.path}-cert.pub`) };
     const socket = agentSocketOf(context, alias);
-    if (socket && holdsKey(await agentKeys(context, socket), key.publicKey))
+    const isVaults = isLinked(context, alias);
+    // An agent that only offers the key asks for its passphrase, which nobody knows by heart if it is the vault's.
+    if (socket && holdsKey(await (isVaults ? agentKeys : offeredKeys)(context, socket), key.publicKey))
       return runWithKeys(context, options, command, { ...agentKey, socket });
-    if (isLinked(context, alias)) {
+    if (isVaults) {
       const agent = await startPrivateAgent(context);
       try {
         await loadAlias(context, agent.socket, alias);

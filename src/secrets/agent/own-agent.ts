@@ -10,7 +10,7 @@ import { dirname, join } from "../../system/path.js";
 import { stateDir } from "../../system/paths.js";
 import { endProcess, findProcesses } from "../../system/processes.js";
 import { run } from "../../system/runner.js";
-import { agentKeys, unloadAllKeys } from "../../tools/openssh/agent.js";
+import { agentLines, unloadAllKeys } from "../../tools/openssh/agent.js";
 import { type Alias, agentSocketOf } from "../../tools/openssh/config/aliases.js";
 import { argumentOf } from "../../tools/openssh/config/resolve.js";
 
@@ -32,7 +32,7 @@ export function ownSocket(context: Context): string {
 }
 
 async function answers(context: Context, socket: string | undefined): Promise<boolean> {
-  return (await agentKeys(context, socket)) !== undefined;
+  return (await agentLines(context, socket)) !== undefined;
 }
 
 async function ownAgentAnswers(context: Context): Promise<boolean> {

@@ -2,15 +2,26 @@ import type { Context } from "../../system/context.js";
 import { requireDuration } from "../../system/duration.js";
 import { GtError } from "../../system/errors.js";
 import { run } from "../../system/runner.js";
+import { agentBehindGnome } from "./gnome-agent.js";
 import { RESAVE_KEY, tryReadKeyFile } from "./key-file.js";
 import { answering } from "./passphrase.js";
 import { keyFromLine, keyLine, type PublicKey } from "./public-key.js";
 
 const ANSWER_TIME_LIMIT_MS = 5000;
 
-/** The keys in the agent at `socket`. `undefined` where none answers. */
+/** The keys that the agent at `socket` has loaded, and so signs with. `undefined` where none answers. */
 export async function agentKeys(context: Context, socket: string | undefined): Promise<PublicKey[] | undefined> {
-  return (await agentLines(context, socket))?.flatMap((line) => keyFromLine(line) ?? []);
+  const offered = await agentLines(context, socket);
+  return offered && keysIn((await agentLines(context, agentBehindGnome(socket))) ?? offered);
+}
+
+/** The keys that it offers to ssh. GNOME's agent offers more than it has loaded. */
+export async function offeredKeys(context: Context, socket: string | undefined): Promise<PublicKey[]> {
+  return keysIn((await agentLines(context, socket)) ?? []);
+}
+
+function keysIn(lines: string[]): PublicKey[] {
+  return lines.flatMap((line) => keyFromLine(line) ?? []);
 }
 
 /** What `ssh-add -L` lists, certificates too. */
