@@ -22,6 +22,8 @@ export interface Platform {
   hasFileModes: boolean;
   /** Whether the system's own ssh can keep passphrases in a Keychain. */
   hasKeychain: boolean;
+  /** Whether each new terminal gets a login shell. */
+  opensLoginShells: boolean;
   /** Whether `C:` starts a path. Elsewhere git takes it for the host `C`. */
   hasDriveLetters: boolean;
   /** Whether sshd can run gt's gate. */
@@ -46,6 +48,7 @@ export interface Platform {
 const POSIX: Platform = {
   hasFileModes: true,
   hasKeychain: false,
+  opensLoginShells: false,
   hasDriveLetters: false,
   canServe: true,
   promptsReadInput: true,
@@ -55,7 +58,7 @@ const POSIX: Platform = {
   gpgHome: ({ home }) => join(home, ".gnupg"),
 };
 
-const MACOS: Platform = { ...POSIX, hasKeychain: true };
+const MACOS: Platform = { ...POSIX, hasKeychain: true, opensLoginShells: true };
 
 const WINDOWS: Platform = {
   ...POSIX,

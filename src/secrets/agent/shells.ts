@@ -6,6 +6,7 @@ import { realTarget } from "../../system/files.js";
 import type { Lines } from "../../system/lines.js";
 import { basename, dirname, join } from "../../system/path.js";
 import { configHome } from "../../system/paths.js";
+import { platformOf } from "../../system/platform.js";
 import { findProgram } from "../../system/runner.js";
 import { isUtf16 } from "../../system/text.js";
 
@@ -35,11 +36,11 @@ const firstExisting = (home: string, names: string[], fallback: string): string 
   join(home, names.find((name) => existsSync(join(home, name))) ?? fallback);
 
 const DIALECTS: Record<Shell, Dialect> = {
-  // macOS opens login shells, which read only the first of these that exists.
-  bash: posix("bash", ({ home, platform }) =>
-    platform === "darwin"
-      ? firstExisting(home, [".bash_profile", ".bash_login", ".profile"], ".bash_profile")
-      : join(home, ".bashrc"),
+  // A login shell reads only the first of these that exists.
+  bash: posix("bash", (context) =>
+    platformOf(context).opensLoginShells
+      ? firstExisting(context.home, [".bash_profile", ".bash_login", ".profile"], ".bash_profile")
+      : join(context.home, ".bashrc"),
   ),
   zsh: posix("zsh", ({ env, home }) => join(env.ZDOTDIR || home, ".zshrc")),
   fish: {
