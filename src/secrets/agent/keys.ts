@@ -18,7 +18,7 @@ import { isPrivateKey, type KeyFile, readKeyFile, tryReadKeyFile } from "../../t
 import { shortType } from "../../tools/openssh/public-key.js";
 import { isLinked } from "../vault/links.js";
 import { readMaster } from "../vault/vault.js";
-import { agentFor, findAgent, ownSocket } from "./own-agent.js";
+import { agentFor, findAgent, ownSockets } from "./own-agent.js";
 
 export const EVAL_HINT = 'Run: eval "$(gt agent env)". `gt agent setup` does so in every new shell.';
 
@@ -154,5 +154,10 @@ export async function agentStatus(context: Context): Promise<AgentStatus> {
     type: shortType(key),
     comment: key.comment,
   }));
-  return { running: socket !== undefined, socket: socket ?? null, own: socket === ownSocket(context), keys };
+  return {
+    running: socket !== undefined,
+    socket: socket ?? null,
+    own: socket !== undefined && ownSockets(context).includes(socket),
+    keys,
+  };
 }

@@ -4,7 +4,7 @@ import { hostname } from "node:os";
 import { type Lock, withLock } from "../../system/change/lock.js";
 import type { Context } from "../../system/context.js";
 import { fileError, GtError } from "../../system/errors.js";
-import { isOwnPrivateFolder } from "../../system/files.js";
+import { isOwnPrivateFolder, listFolder, readFile } from "../../system/files.js";
 import { makeFolders } from "../../system/folders.js";
 import { dirname, join } from "../../system/path.js";
 import { stateDir } from "../../system/paths.js";
@@ -19,8 +19,8 @@ const SOCKET_PATH_LIMIT = 103;
 /** Every new shell may wait for this. */
 const AGENT_LOCK: Lock = { name: "agent-lock", waitLimitMs: 30_000 };
 
-/** The same for every shell. A home that several machines share has one socket for each. */
-export function ownSocket(context: Context): string {
+/** Where gt starts its agent. A home that several machines share has one socket for each, so none replaces another's. */
+function newSocket(context: Context): string {
   const id = createHash("sha256")
     .update(`${hostname()}\0${stateDir(context)}`)
     .digest("hex")
@@ -31,28 +31,46 @@ export function ownSocket(context: Context): string {
   return context.platform === "win32" ? usable.replaceAll("\\", "/") : usable;
 }
 
+/** Names the socket of the agent that was started last, for bin/gt, which cannot work the path out. */
+function socketNote(context: Context): string {
+  return join(stateDir(context), "agent-socket");
+}
+
+/**
+ * Everywhere that gt's agent may be, since a host's name can change with the network. Some of these may be other
+ * machines', but a socket answers only on the machine that made it.
+ */
+export function ownSockets(context: Context): string[] {
+  const folder = stateDir(context);
+  const noted = readFile(socketNote(context))?.toString().trimEnd();
+  const found = listFolder(folder).filter((name) => /^agent-[0-9a-f]{8}\.sock$/.test(name));
+  return [...new Set([...(noted ? [noted] : []), newSocket(context), ...found.map((name) => join(folder, name))])];
+}
+
 async function answers(context: Context, socket: string | undefined): Promise<boolean> {
   return (await agentLines(context, socket)) !== undefined;
 }
 
-async function ownAgentAnswers(context: Context): Promise<boolean> {
-  const socket = ownSocket(context);
-  return isOwnPrivateFolder(dirname(socket)) && (await answers(context, socket));
+async function liveOwnSockets(context: Context): Promise<string[]> {
+  const sockets = ownSockets(context).filter((socket) => isOwnPrivateFolder(dirname(socket)));
+  const isLive = await Promise.all(sockets.map((socket) => answers(context, socket)));
+  return sockets.filter((_, index) => isLive[index]);
 }
 
 /** Any agent that answers at `SSH_AUTH_SOCK`, else gt's own if it runs. */
 export async function findAgent(context: Context): Promise<string | undefined> {
   if (await answers(context, context.env.SSH_AUTH_SOCK)) return context.env.SSH_AUTH_SOCK;
-  return (await ownAgentAnswers(context)) ? ownSocket(context) : undefined;
+  return (await liveOwnSockets(context))[0];
 }
 
 /** Like `findAgent`, but starts gt's own where there is none. */
 export async function ensureAgent(context: Context): Promise<string> {
-  const socket = ownSocket(context);
+  const socket = newSocket(context);
   return (
     (await findAgent(context)) ??
     withLock(context, AGENT_LOCK, async () => {
-      if (await ownAgentAnswers(context)) return socket;
+      const [running] = await liveOwnSockets(context);
+      if (running) return running;
       try {
         makeFolders(dirname(socket));
         if (!isOwnPrivateFolder(dirname(socket))) {
@@ -63,8 +81,7 @@ export async function ensureAgent(context: Context): Promise<string> {
           );
         }
         rmSync(socket, { force: true });
-        // For bin/gt, which cannot work the path out.
-        writeFileSync(join(stateDir(context), "agent-socket"), `${socket}\n`, { mode: 0o600 });
+        writeFileSync(socketNote(context), `${socket}\n`, { mode: 0o600 });
       } catch (error) {
         throw fileError("write", socket, error);
       }
@@ -80,18 +97,17 @@ export async function ensureAgent(context: Context): Promise<string> {
 
 /** False where it was not running. It is found by its socket, since a saved process id may be anyone's by now. */
 export function stopOwnAgent(context: Context): Promise<boolean> {
-  const socket = ownSocket(context);
   return withLock(context, AGENT_LOCK, async () => {
-    const wasRunning = await ownAgentAnswers(context);
+    const [sockets, live] = [ownSockets(context), await liveOwnSockets(context)];
     const agents = await findProcesses(
       context,
-      (commandLine) => /^\S*ssh-agent /.test(commandLine) && commandLine.endsWith(` -a ${socket}`),
+      (line) => /^\S*ssh-agent /.test(line) && sockets.some((socket) => line.endsWith(` -a ${socket}`)),
     );
     // Where processes cannot be listed, an agent with no keys and no socket is as good as stopped.
-    if (wasRunning && agents.length === 0) await unloadAllKeys(context, socket);
+    if (agents.length === 0) for (const socket of live) await unloadAllKeys(context, socket);
     for (const pid of agents) await endProcess(pid);
-    if (wasRunning) rmSync(socket, { force: true });
-    return wasRunning || agents.length > 0;
+    for (const socket of live) rmSync(socket, { force: true });
+    return live.length > 0 || agents.length > 0;
   });
 }
 

@@ -1,5 +1,7 @@
+import { rmSync } from "node:fs";
 import { createServer } from "node:net";
 import { expect, test } from "vitest";
+import { setUpShell } from "../../../src/secrets/agent/shells.js";
 import { findProcesses } from "../../../src/system/processes.js";
 import { eventually, newHome } from "../../support/fixtures.js";
 import { useOwnAgent } from "../../support/vault.js";
@@ -42,6 +44,46 @@ test("an agent that answers is kept without starting Node, and stop leaves it al
   );
   expect(await home.must("gt", ["agent", "env"], { env: { SHELL: "/bin/tcsh" } })).toBe(fromNode[3]);
   home.write(node, "", 0o600);
+});
+
+const onHost = (name) => ({ env: { NSS_WRAPPER_HOSTNAME: name } });
+
+test.each(["home", "x".repeat(90)])("the agent is found after the host's name changes, in %s", async (name) => {
+  const home = agentHome({ name });
+  const line = await home.must("gt", ["agent", "env"], onHost("at-home"));
+  await home.add("work", [], onHost("at-work"));
+  expect(await home.must("gittool", ["agent", "env"], onHost("at-work"))).toBe(line);
+  expect(await home.json(["agent", "status"], onHost("at-work"))).toMatchObject({
+    own: true,
+    keys: [{ aliases: ["work"] }],
+  });
+  const node = home.program("node", "exit 9");
+  expect(await home.must("gt", ["agent", "env"], onHost("at-work"))).toBe(line);
+  rmSync(node);
+  await home.must("gt", ["agent", "stop"], onHost("at-work"));
+  expect(await agentsOf(home, socketIn(line))).toEqual([]);
+});
+
+test("machines that share a home leave each other's sockets alone", async () => {
+  const home = agentHome();
+  const theirs = socketIn(await home.must("gt", ["agent", "env"], onHost("other")));
+  // Another machine's socket is a file at which nothing answers.
+  process.kill((await agentsOf(home))[0], "SIGKILL");
+  await eventually(async () => (await agentsOf(home)).length === 0);
+  const ours = socketIn(await home.must("gt", ["agent", "env"], onHost("this")));
+  expect(ours).not.toBe(theirs);
+
+  home.write(".local/state/gittool/agent-socket", `${theirs}\n`);
+  expect(socketIn(await home.must("gt", ["agent", "env"], onHost("renamed")))).toBe(ours);
+  await home.must("gt", ["agent", "stop"], onHost("renamed"));
+  expect([home.exists(ours), home.exists(theirs)]).toEqual([false, true]);
+});
+
+test("where terminals open login shells, setup writes to the file that bash reads then", async () => {
+  const home = agentHome();
+  home.write(".profile", "# mine\n");
+  await setUpShell(home.context({ platform: "darwin" }), { shell: "bash" });
+  expect([home.read(".profile"), home.exists(".bashrc")]).toEqual([expect.stringContaining("gt agent env"), false]);
 });
 
 test("a socket that hangs up is no agent", async () => {
