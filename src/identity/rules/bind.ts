@@ -5,6 +5,7 @@ import type { Changed, ChangeOptions } from "../../system/change/transact.js";
 import type { Context } from "../../system/context.js";
 import { GtError } from "../../system/errors.js";
 import { isFolder, realTarget } from "../../system/files.js";
+import { isSameFolder } from "../../system/letter-case.js";
 import { tildePath, userPath } from "../../system/paths.js";
 import { requireOneLine, shellQuote } from "../../system/text.js";
 import { canonicalHost, isSameHost } from "../../tools/forge/hosts.js";
@@ -32,7 +33,8 @@ export interface RuleOptions extends ChangeOptions {
 export type Scope = Pick<Rule, "dir" | "remote">;
 
 export function isSameScope(a: Scope, b: Scope): boolean {
-  return a.dir === b.dir && a.remote?.toLowerCase() === b.remote?.toLowerCase();
+  const isSameDir = a.dir && b.dir ? isSameFolder(a.dir, b.dir) : a.dir === b.dir;
+  return isSameDir && a.remote?.toLowerCase() === b.remote?.toLowerCase();
 }
 
 /** Makes an identity apply to the repositories below a folder, or to those of an owner. */

@@ -1,4 +1,5 @@
 import type { Rule } from "../../store/types.js";
+import { ignoresCase } from "../../system/letter-case.js";
 import { configValue, lastEntry } from "../../tools/git/config.js";
 import { type ConfigPair, configLines, literalPattern } from "../../tools/git/config-text.js";
 import { type ConditionalInclude, portableCondition } from "../../tools/git/includes.js";
@@ -197,7 +198,7 @@ class Compiler {
     const exemptions = routePairs(this.#exemptions.forFolder(rule, this.#serviceOf(rule.alias)));
     const name = this.#nameFor("folder", rule);
     this.#emit(name, [...this.#placePairs(rule, "../"), ...exemptions]);
-    return [includeIf(`gitdir:${literalPattern(rule.dir.replace(/\/$/, ""))}/`, name)];
+    return [includeIf(below(rule.dir), name)];
   }
 
   /** A submodule cannot see its parent's config, so it is found by the parent's path. */
@@ -205,7 +206,7 @@ class Compiler {
     const outermostFirst = this.#draft.store.selections.toSorted((a, b) => a.gitDir.length - b.gitDir.length);
     if (outermostFirst.length === 0) return [];
     const lines = outermostFirst.map(({ gitDir, signs, alias }) =>
-      includeIf(`gitdir:${literalPattern(gitDir)}/**/modules/**`, fragmentName(signs ? "identity" : "author", alias)),
+      includeIf(`${below(gitDir)}**/modules/**`, fragmentName(signs ? "identity" : "author", alias)),
     );
     // One cheap test spares every other repository the list.
     return [includeIf("gitdir:**/modules/**", this.#emit("submodules", lines))];
@@ -262,4 +263,9 @@ class Compiler {
       .flatMap(({ rule, service }) => remoteRoutes(this.#draft.globals, service, rule, this.#hasWebRule()));
     return routePairs([...this.#exemptions.defaultRoutes(), ...remote]);
   }
+}
+
+/** The condition for the repositories below a folder. `isInsideFolder` gives the same answers. */
+function below(folder: string): string {
+  return `gitdir${ignoresCase(folder) ? "/i" : ""}:${literalPattern(folder.replace(/\/$/, ""))}/`;
 }

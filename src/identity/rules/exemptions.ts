@@ -2,8 +2,9 @@
  * A rewrite of a weaker rule's, or of the user's, may send a URL to an alias, which gt's script would take for a choice.
  * So where a stronger identity applies, a rewrite back to the real host exempts the repository.
  */
+
 import type { Rule } from "../../store/types.js";
-import { isInside } from "../../system/paths.js";
+import { isInsideFolder } from "../../system/letter-case.js";
 import type { ConfigEntry } from "../../tools/git/config.js";
 import type { ConfigPair } from "../../tools/git/config-text.js";
 import { parseGitUrl } from "../../tools/git/url.js";
@@ -71,7 +72,7 @@ export class Exemptions {
     if (rule.imported || !service) return undone;
     const starts = startsOf(this.#own, service, "");
     const aliased = starts.filter(({ leadsTo }) => leadsTo === "alias");
-    const outer = this.#rules.filter(({ dir, https }) => https && dir && isInside(dir, rule.dir ?? ""));
+    const outer = this.#rules.filter(({ dir, https }) => https && dir && isInsideFolder(dir, rule.dir ?? ""));
     const web = starts
       .filter(({ leadsTo }) => leadsTo === "web" && (rule.https || outer.length > 0))
       .flatMap((start) => {

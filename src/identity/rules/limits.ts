@@ -1,5 +1,6 @@
 import type { Rule } from "../../store/types.js";
-import { isInside, tildePath } from "../../system/paths.js";
+import { isInsideFolder } from "../../system/letter-case.js";
+import { tildePath } from "../../system/paths.js";
 import { shellQuote } from "../../system/text.js";
 import { configValue } from "../../tools/git/config.js";
 import { conditionPath } from "../../tools/git/includes.js";
@@ -39,7 +40,8 @@ export function warnOfRuleLimits(draft: Draft, rule: Rule): void {
   for (const include of includes) {
     const [email, path] = [configValue(include.entries, "user.email"), conditionPath(context, include)];
     const isKnown = store.identities.some((identity) => identity.email === email);
-    const isCovered = !rule.dir || (path !== undefined && (isInside(rule.dir, path) || isInside(path, `${rule.dir}/`)));
+    const isCovered =
+      !rule.dir || (path !== undefined && (isInsideFolder(rule.dir, path) || isInsideFolder(path, `${rule.dir}/`)));
     if (email && !isKnown && isCovered)
       change.warn(
         `This overrides your includeIf "${include.condition}", which gives ${email}. To keep that one, give it an identity and a rule.`,

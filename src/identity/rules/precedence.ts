@@ -1,7 +1,8 @@
 import { readStore } from "../../store/store.js";
 import type { Rule, Selection, Store } from "../../store/types.js";
 import type { Context } from "../../system/context.js";
-import { isInside, tildePath } from "../../system/paths.js";
+import { isInsideFolder } from "../../system/letter-case.js";
+import { tildePath } from "../../system/paths.js";
 import { parseGitUrl } from "../../tools/git/url.js";
 import type { SshConfig } from "../../tools/openssh/config/load.js";
 import { isUnderRule, type ServiceLookup, servicesIn } from "./service.js";
@@ -29,7 +30,7 @@ export function remoteRuleFor(store: Store, serviceOf: ServiceLookup, url: strin
 /** The deepest folder rule, else the default. `gitDir` is `undefined` outside a repository. */
 export function placeRuleFor(store: Store, gitDir: string | undefined): Rule | undefined {
   return weakestFirst(store.rules).findLast(
-    ({ dir, remote }) => !remote && (dir === undefined || (gitDir !== undefined && isInside(dir, gitDir))),
+    ({ dir, remote }) => !remote && (dir === undefined || (gitDir !== undefined && isInsideFolder(dir, gitDir))),
   );
 }
 
@@ -42,7 +43,9 @@ export function ruleForClone(context: Context, config: SshConfig, gitDir: string
 /** The selection of the nearest repository that this one is a submodule of. */
 export function parentSelection(store: Store, gitDir: string): Selection | undefined {
   return store.selections
-    .filter((parent) => isInside(parent.gitDir, gitDir) && gitDir.slice(parent.gitDir.length).includes("/modules/"))
+    .filter(
+      (parent) => isInsideFolder(parent.gitDir, gitDir) && gitDir.slice(parent.gitDir.length).includes("/modules/"),
+    )
     .sort((a, b) => b.gitDir.length - a.gitDir.length)[0];
 }
 
