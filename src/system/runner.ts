@@ -112,17 +112,32 @@ export async function run(
   return { status: exit.status, ...output };
 }
 
-/** For the one caller that cannot wait for a promise. Tells only whether the program succeeded. */
+/** For callers that cannot wait for a promise. Tells only whether the program succeeded. */
 export function runSync(context: Context, program: string, args: string[], options: RunOptions = {}): boolean {
+  return finishSync(context, program, args, options).status === 0;
+}
+
+/** For the same callers: all that the program prints, on either stream. */
+export function outputSync(context: Context, program: string, args: string[]): string {
+  const { stdout, stderr } = finishSync(context, program, args, {});
+  return `${stdout}${stderr}`;
+}
+
+function finishSync(
+  context: Context,
+  program: string,
+  args: string[],
+  options: RunOptions,
+): ReturnType<typeof spawnSync> {
   const launch = launchOf(context, program, args, options);
   const spawning = { ...launch.options, detached: options.withoutTerminal };
-  const { status, error } = spawnSync(launch.program, launch.args, {
+  const result = spawnSync(launch.program, launch.args, {
     ...spawning,
     input: options.input,
     timeout: DEFAULT_TIME_LIMIT_MS,
   });
-  if (error && errnoOf(error) !== "EPIPE") throw launchError(program, error);
-  return status === 0;
+  if (result.error && errnoOf(result.error) !== "EPIPE") throw launchError(program, result.error);
+  return result;
 }
 
 /** Runs a program on gt's own streams. Its traffic never passes through Node, and signals are handed on. */

@@ -17,7 +17,7 @@ import {
   resolveAlias,
 } from "../../tools/openssh/config/aliases.js";
 import { loadSshConfig, place, type SshConfig } from "../../tools/openssh/config/load.js";
-import { settingsOf } from "../../tools/openssh/config/resolve.js";
+import { resolveHost, settingsOf } from "../../tools/openssh/config/resolve.js";
 import { routeTo } from "../../tools/openssh/config/route.js";
 import { type KeyFile, readKeyFile, tryReadKeyFile } from "../../tools/openssh/key-file.js";
 import { stagePair } from "../../tools/openssh/key-pair.js";
@@ -154,7 +154,8 @@ function settleOptions(
   const host = routeTo(context, config, hostname, options.user ?? "git");
   const forge = knownForge(hostname) ?? knownForge(host.hostname);
   // A User under a wildcard is for logging in to servers.
-  const hostsUser = settingsOf(host, "user").find(({ block }) => isWrittenFor(block, host.host))?.args[0];
+  const hasOwnUser = settingsOf(host, "user").some(({ block }) => isWrittenFor(block, host.host));
+  const hostsUser = hasOwnUser ? resolveHost(context, config, host.host).user : undefined;
   const { user = forge?.sshUser ?? hostsUser ?? "git", port, type = forge?.keyType ?? "ed25519" } = options;
   refuse(aliasFault(alias), "--alias");
   refuse(hostnameFault(hostname), "--hostname");

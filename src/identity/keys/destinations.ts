@@ -12,10 +12,12 @@ import { hasAlias } from "../../tools/openssh/config/aliases.js";
 import { loadSshConfig, type SshConfig } from "../../tools/openssh/config/load.js";
 import { argumentOf, type Resolution, resolveHost } from "../../tools/openssh/config/resolve.js";
 import type { Draft } from "../draft.js";
+import { urlUser } from "../rules/routes.js";
 
 function toDestination(store: Store, resolution: Resolution): Destination {
   const { host: alias, hostname, port } = resolution;
-  return { alias, hostname, host: findIdentity(store, alias)?.host, port, user: argumentOf(resolution, "user") };
+  const user = argumentOf(resolution, "user") && urlUser(resolution);
+  return { alias, hostname, host: findIdentity(store, alias)?.host, port, user };
 }
 
 export function recordDestination(store: Store, alias: Resolution): void {

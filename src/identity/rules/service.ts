@@ -2,9 +2,8 @@ import type { Rule, Store } from "../../store/types.js";
 import type { Context } from "../../system/context.js";
 import { canonicalHost, isSameHost, type KnownForge, knownForge } from "../../tools/forge/hosts.js";
 import { type GitUrl, repositoryPath } from "../../tools/git/url.js";
-import { type Alias, allAliases, isWrittenFor } from "../../tools/openssh/config/aliases.js";
+import { type Alias, allAliases, chosenKey } from "../../tools/openssh/config/aliases.js";
 import type { SshConfig } from "../../tools/openssh/config/load.js";
-import { settingsOf } from "../../tools/openssh/config/resolve.js";
 import { urlUser } from "./routes.js";
 
 /** The server that an alias leads to, under all of the names that URLs may give it. */
@@ -45,8 +44,7 @@ function serviceOf(store: Known, all: Alias[], alias: Alias): Service {
     (other) => isSameHost(other.hostname, alias.hostname) && (forge !== undefined || other.port === alias.port),
   );
   const hasOwnKey = (other: Alias): boolean =>
-    store.identities.some((record) => record.alias === other.host) ||
-    settingsOf(other, "identityfile").some(({ block }) => isWrittenFor(block, other.host));
+    store.identities.some((record) => record.alias === other.host) || chosenKey(other) !== undefined;
   const isOnServer = (name: string): boolean => neighbours.some(({ host }) => host === name);
   // What the user typed as the host is its name, whatever key their block for it has.
   const typed = [

@@ -4,6 +4,7 @@ import { disk, type FileView } from "../../../system/files.js";
 import { resolve } from "../../../system/path.js";
 import { type Block, loadSshConfig, type Setting, type SshConfig } from "./load.js";
 import { argumentOf, type Resolution, resolveHost, settingsOf } from "./resolve.js";
+import { expandTokens, hasTokens, localTokens, type Tokens } from "./tokens.js";
 import { validateSshConfig } from "./validate.js";
 
 export interface Alias extends Resolution {
@@ -40,8 +41,21 @@ export function allAliases(context: Context, config: SshConfig): Alias[] {
 export function resolveAlias(context: Context, config: SshConfig, name: string): Alias {
   const resolution = resolveHost(context, config, name);
   const keys = settingsOf(resolution, "identityfile").filter(namesFile);
-  const own = keys.find((setting) => isWrittenFor(setting.block, name)) ?? keys[0];
+  const own = chosenKey(resolution, keys) ?? keys[0];
   return { ...resolution, keyFile: own && pathOf(context, resolution, own) };
+}
+
+/** The IdentityFile line that the alias's block chose: one of its own, or else one that its Tag brings in. */
+export function chosenKey(alias: Resolution, keys = settingsOf(alias, "identityfile")): Setting | undefined {
+  const isOwn = ({ block }: Setting): boolean => isWrittenFor(block, alias.host);
+  return (
+    keys.find(isOwn) ?? (settingsOf(alias, "tag").some(isOwn) ? keys.find(({ block }) => isForTag(block)) : undefined)
+  );
+}
+
+function isForTag(block: Block | undefined): boolean {
+  if (!block) return false;
+  return block.criteria?.some(({ name, negated }) => name === "tagged" && !negated) || isForTag(block.parent);
 }
 
 export function namesFile(setting: Setting): boolean {
@@ -60,24 +74,19 @@ export function pathOf(context: Context, resolution: Resolution, setting: Settin
 
 /** Expands `~`, `%` tokens and `${variables}`. Tokens that only ssh can compute stay as they are. */
 export function expandPath(context: Context, resolution: Resolution, text: string): string {
-  const tokens = (): Record<string, string> => ({
-    "%": "%",
+  const tokens = (): Tokens => ({
+    ...localTokens(context),
     d: context.home,
     h: resolution.hostname,
     k: argumentOf(resolution, "hostkeyalias") ?? resolution.host,
     n: resolution.host,
     p: String(resolution.port),
     r: resolution.user,
-    u: context.account.name,
   });
-  const expanded = text.replace(
-    /^~([^/]*)|%(.)|\$\{([^}]+)\}/g,
-    (whole, user?: string, token?: string, name?: string) => {
-      if (user === "") return context.home;
-      if (user === context.account.name) return context.account.home;
-      return (token && tokens()[token]) ?? (name && context.env[name]) ?? whole;
-    },
-  );
+  const [tilde = "", user] = /^~([^/]*)/.exec(text) ?? [];
+  const home = user === "" ? context.home : user === context.account.name ? context.account.home : tilde;
+  const rest = text.slice(tilde.length);
+  const expanded = home + (hasTokens(rest) ? expandTokens(context, rest, tokens()) : rest);
   return resolve(context.cwd, expanded);
 }
 

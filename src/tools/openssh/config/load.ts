@@ -2,11 +2,10 @@ import { statSync } from "node:fs";
 import type { Context } from "../../../system/context.js";
 import { GtError } from "../../../system/errors.js";
 import { disk, type FileView, isFolder } from "../../../system/files.js";
-import { dirname, isAbsolute } from "../../../system/path.js";
-import { sshDir } from "../../../system/paths.js";
 import { platformOf } from "../../../system/platform.js";
 import { decodeText, markedEncoding, shellQuote } from "../../../system/text.js";
-import { escapeGlob, expandGlob } from "./glob.js";
+import { sshDoes } from "../installed.js";
+import { type FilesForHost, findIncluded } from "./include.js";
 import { mainConfigPath, SYSTEM_CONFIG, sshSharesHome } from "./location.js";
 import { type Criterion, parseCriteria } from "./match.js";
 import { hasWildcard } from "./patterns.js";
@@ -37,6 +36,12 @@ export interface Block {
   /** The Include that brought the block's file in. */
   includedBy: Setting | undefined;
   isSystem: boolean;
+  /** On the empty block that stands above a file which ssh reads for some hosts only, as with `Include hosts/%h`. */
+  gate?: { file: string; forHost: FilesForHost };
+  /** Whether it lies below such a gate. */
+  isPerHost: boolean;
+  /** Whether its Match line makes ssh read the config a second time. */
+  wantsFinalPass?: boolean;
   settings: Setting[];
 }
 
@@ -48,6 +53,7 @@ export interface SshConfig {
   named: Map<string, Block[]>;
   /** The blocks that can apply to a host that they do not name. */
   general: Block[];
+  /** Whether every host gets a second pass. */
   hasMatchFinal: boolean;
 }
 
@@ -64,27 +70,43 @@ export function loadSshConfig(context: Context, files: FileView = disk): SshConf
   // Most lines of a long file are repeats, and of ones near its start.
   const parsed = new Map<string, Directive>();
 
-  function readInto(file: string, includedBy: Setting | undefined, isSystem: boolean, depth: number): void {
+  function open(parent: Block | undefined, includedBy: Setting | undefined, isSystem: boolean): Block {
+    const isPerHost = parent !== undefined && (parent.isPerHost || parent.gate !== undefined);
+    const order = config.blocks.length;
+    const block: Block = { order, parent, includedBy, isSystem, isPerHost, header: undefined, settings: [] };
+    config.blocks.push(block);
+    return block;
+  }
+
+  /** `outer` holds the files that are being read, and the Include stands in the last. */
+  function include(setting: Setting, argument: string, outer: string[]): void {
+    const { block } = setting;
+    const { paths, forHost } = findIncluded(context, files, argument, block.isSystem);
+    for (const file of paths.filter((path) => !isFolder(path))) {
+      if (!forHost) readInto(file, block.isSystem, outer, setting, block);
+      else if (!outer.includes(file)) {
+        const [blockCount, fileCount] = [config.blocks.length, config.files.length];
+        const above = Object.assign(open(block, block.includedBy, block.isSystem), { gate: { file, forHost } });
+        try {
+          readInto(file, block.isSystem, outer, setting, above);
+        } catch (error) {
+          // It may be no config at all, and ssh minds that only for a host of its name.
+          if (!(error instanceof GtError)) throw error;
+          [config.blocks.length, config.files.length] = [blockCount, fileCount];
+        }
+      }
+    }
+  }
+
+  function readInto(file: string, isSystem: boolean, outer: string[], includedBy?: Setting, parent?: Block): void {
     const bytes = files.read(file);
     if (!bytes) return;
-    if (includedBy && depth > INCLUDE_DEPTH_LIMIT) {
+    if (includedBy && outer.length > INCLUDE_DEPTH_LIMIT) {
       throw rejection(place(includedBy), `Includes nest more than ${INCLUDE_DEPTH_LIMIT} deep`, "Look for a loop.");
     }
     requireReadableBySsh(context, file, bytes, includedBy !== undefined || (!isSystem && sshSharesHome(context)));
     config.files.push(file);
-    const open = (parent: Block | undefined): Block => {
-      const opened: Block = {
-        order: config.blocks.length,
-        parent,
-        includedBy,
-        isSystem,
-        header: undefined,
-        settings: [],
-      };
-      config.blocks.push(opened);
-      return opened;
-    };
-    let block = open(includedBy?.block);
+    let block = open(parent, includedBy, isSystem);
     let line = 0;
     // Not split: the garbage collector would copy every line of a long file, and that took most of the time.
     const whole = `${decodeText(bytes)}\n`;
@@ -100,22 +122,25 @@ export function loadSshConfig(context: Context, files: FileView = disk): SshConf
       if (!args) throw rejection(place({ file, line }), "a quote is not closed");
       if (rest === "") throw rejection(place({ file, line }), `"${keyword}" has no value`);
       const isHeader = keyword === "host" || keyword === "match";
-      if (isHeader) block = open(includedBy?.block);
+      if (isHeader) block = open(parent, includedBy, isSystem);
       const setting: Setting = { keyword, rest, args, file, line, block };
       if (isHeader) block.header = setting;
       else block.settings.push(setting);
-      if (keyword === "match") block.criteria = parseCriteria(rest);
-      if (keyword !== "include") continue;
-      for (const included of args.flatMap((pattern) => expandGlob(files, anchor(context, pattern, isSystem)))) {
-        if (!isFolder(included)) readInto(included, setting, isSystem, depth + 1);
+      if (keyword === "match") {
+        block.criteria = parseCriteria(context, rest, args);
+        block.wantsFinalPass = block.criteria.some(
+          ({ name, negated }) => name === "final" && !(negated && sshDoes(context, "needs no second pass for !final")),
+        );
       }
-      block = open(block);
+      if (keyword !== "include") continue;
+      for (const argument of args) include(setting, argument, [...outer, file]);
+      block = open(block, includedBy, isSystem);
     }
   }
 
-  readInto(mainConfigPath(context), undefined, false, 0);
+  readInto(mainConfigPath(context), false, []);
   // With -F, which gt passes where the homes differ, ssh skips the system's file.
-  if (sshSharesHome(context)) readInto(SYSTEM_CONFIG, undefined, true, 0);
+  if (sshSharesHome(context)) readInto(SYSTEM_CONFIG, true, []);
   for (const block of config.blocks) index(config, block);
   return config;
 }
@@ -129,16 +154,7 @@ function index(config: SshConfig, block: Block): void {
     else config.named.set(pattern, [block]);
   }
   if (isGeneral) config.general.push(block);
-  if (block.criteria?.some(({ name }) => name === "final")) config.hasMatchFinal = true;
-}
-
-function anchor(context: Context, pattern: string, isSystem: boolean): string {
-  if (isAbsolute(pattern)) return pattern;
-  // Unlike the rest of ssh, the glob behind Include takes `~` from $HOME.
-  const tilde = /^~([^/]*)(.*)$/s.exec(pattern);
-  if (tilde && !tilde[1]) return escapeGlob(context.home) + tilde[2];
-  if (tilde && tilde[1] === context.account.name) return escapeGlob(context.account.home) + tilde[2];
-  return `${escapeGlob(isSystem ? dirname(SYSTEM_CONFIG) : sshDir(context))}/${pattern}`;
+  if (block.wantsFinalPass && !block.isPerHost) config.hasMatchFinal = true;
 }
 
 function requireReadableBySsh(context: Context, file: string, bytes: Buffer, checksMode: boolean): void {

@@ -24,7 +24,7 @@ export function isOwnSshFile(context: Context, file: string): boolean {
 
 /** The keys that ssh tries, in this order, where no IdentityFile is named. */
 export function defaultKeyFiles(context: Context): string[] {
-  const types = ["rsa", "ecdsa", "ecdsa_sk", "ed25519", "ed25519_sk", "xmss", "dsa"];
+  const types = ["rsa", "ecdsa", "ecdsa_sk", "ed25519", "ed25519_sk", "mldsa44_ed25519", "xmss", "dsa"];
   return types.map((type) => join(sshDir(context), `id_${type}`));
 }
 
@@ -55,5 +55,6 @@ export function pathArgument(context: Context, path: string): string {
 }
 
 export function includeArgument(context: Context, path: string): string {
-  return portable(context, path, escapeGlob);
+  // Only a newer ssh expands tokens and variables here. These spellings match under both.
+  return portable(context, path, (text) => escapeGlob(text).replaceAll("%", "?").replaceAll("${", "$\\{"));
 }

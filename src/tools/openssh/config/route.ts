@@ -5,7 +5,7 @@ import type { HostSetting } from "./host-block.js";
 import type { Block, Setting, SshConfig } from "./load.js";
 import { isDecidable } from "./match.js";
 import { lowerCase, matchesList } from "./patterns.js";
-import { argumentOf, type Resolution, resolveHost, rivalsOf } from "./resolve.js";
+import { argumentOf, isUndecided, type Resolution, resolveHost, rivalsOf } from "./resolve.js";
 
 /** The settings that say where a host is. Without them a connection goes astray. */
 const WAY = "HostName Port ProxyJump ProxyCommand ProxyUseFdpass AddressFamily BindAddress BindInterface Tag";
@@ -13,7 +13,7 @@ const LOOKUP =
   "CanonicalizeHostname CanonicalDomains CanonicalizeFallbackLocal CanonicalizeMaxDots CanonicalizePermittedCNAMEs";
 const TRUST =
   "HostKeyAlias UserKnownHostsFile GlobalKnownHostsFile KnownHostsCommand RevokedHostKeys StrictHostKeyChecking " +
-  "CheckHostIP VerifyHostKeyDNS UpdateHostKeys NoHostAuthenticationForLocalhost";
+  "CheckHostIP VerifyHostKeyDNS UpdateHostKeys NoHostAuthenticationForLocalhost WarnWeakCrypto";
 const ALGORITHMS =
   "HostKeyAlgorithms KexAlgorithms Ciphers MACs CASignatureAlgorithms RequiredRSASize " +
   "PubkeyAcceptedAlgorithms PubkeyAcceptedKeyTypes";
@@ -78,7 +78,9 @@ export function missingRoute(host: Resolution, alias: Resolution): HostSetting[]
     const [line, present] = [restated(setting, host), inPlaceOf(alias, setting)];
     const isSettled = present && (isAimedAt(present, alias.host) || isSameLine(restated(present, alias), line));
     const isDefault = !present && isSameLine(NEUTRAL[setting.keyword], line);
-    return setting.keyword === "hostname" || isSettled || isDefault ? [] : [line];
+    // A tag may bring a key too. What it adds to the route is among these lines, unless only ssh can tell the tag.
+    const isNeedless = setting.keyword === "hostname" || (setting.keyword === "tag" && !isUndecided(host, "tag"));
+    return isNeedless || isSettled || isDefault ? [] : [line];
   });
   // As under `Host * !github.com`.
   const surplus = alias.settings.flatMap((setting): HostSetting[] => {
@@ -113,6 +115,8 @@ export function missingDetours(host: Resolution, alias: Resolution): Detour[] {
   const detours = new Map<string, HostSetting[]>();
   for (const setting of host.undecided.filter((each) => isRoute(each) && !isChosen(each))) {
     const [line, condition] = [restated(setting, host), conditionOf(setting.block, host)];
+    // No Match line can restate an Include by `%C` or `%j`.
+    if (condition === "") continue;
     const isTaken = alias.undecided.some(
       (other) => isSameLine(restated(other, alias), line) && conditionOf(other.block, alias) === condition,
     );
@@ -125,7 +129,7 @@ function conditionOf(block: Block | undefined, host: Resolution): string {
   if (!block) return "";
   const names: Record<string, string> = { "%n": host.host, "%h": host.host };
   const own = (block.criteria ?? [])
-    .filter((criterion) => !isDecidable(criterion))
+    .filter((criterion) => !isDecidable(criterion, !isUndecided(host, "tag")))
     .map(({ name, negated, argument = "" }) => {
       return `${negated ? "!" : ""}${name} "${argument.replace(/%./g, (token) => names[token] ?? token)}"`;
     });

@@ -53,8 +53,8 @@ export async function validateSshConfig(context: Context, config: SshConfig): Pr
   const examine = (setting: Setting): void => {
     if (setting.keyword === "ignoreunknown" || !isSurelyValid(setting)) doubtful.push(setting);
   };
-  config.blocks.forEach(({ header, settings, isSystem }) => {
-    if (isSystem) return;
+  config.blocks.forEach(({ header, settings, isSystem, isPerHost }) => {
+    if (isSystem || isPerHost) return;
     if (header) examine(header);
     settings.forEach(examine);
   });
