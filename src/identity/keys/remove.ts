@@ -11,7 +11,7 @@ import { type Alias, allAliases, hasAlias, readSshConfig, resolveAlias } from ".
 import { removeHostBlocks } from "../../tools/openssh/config/host-block.js";
 import { loadSshConfig } from "../../tools/openssh/config/load.js";
 import { earlierKeyFiles, pendingKeyFile, tryReadKeyFile } from "../../tools/openssh/key-file.js";
-import { askSsh } from "../../tools/openssh/ssh.js";
+import { askSshUnlessRefused } from "../../tools/openssh/ssh.js";
 import type { Draft } from "../draft.js";
 import { editIdentities } from "../rules/edit.js";
 import { withdrawSigningKey } from "../signing/setup.js";
@@ -52,7 +52,7 @@ export function removeIdentity(context: Context, options: RemoveOptions): Promis
     if (!alias) return { existed: false, removedKeyFiles: [] };
 
     await stageDisconnection(context, change, alias);
-    change.check(async () => void (await askSsh(context, "any-other-host.invalid")));
+    change.check(async () => void (await askSshUnlessRefused(context, "any-other-host.invalid")));
     const removedKeyFiles = await releaseKey(draft, alias, purge);
     if (wasLinked && alias.keyFile && change.read(alias.keyFile)) passOnVaultLink(draft, alias.keyFile);
     return { existed: true, removedKeyFiles };

@@ -6,6 +6,7 @@ import { publishedHostKeys } from "../../tools/forge/host-keys.js";
 import { takesNoSsh, userKeyPage } from "../../tools/forge/hosts.js";
 import { type Alias, readSshConfig, requireAlias } from "../../tools/openssh/config/aliases.js";
 import { DOCTOR_FIX } from "../../tools/openssh/config/risks.js";
+import { refusalInLog } from "../../tools/openssh/config/refusal.js";
 import { type KeyFile, RESAVE_KEY, tryReadKeyFile } from "../../tools/openssh/key-file.js";
 import { knownHostsName, requireLegibleKnownHosts } from "../../tools/openssh/known-hosts.js";
 import { type Probe, type ProbeFailure, probe } from "../../tools/openssh/probe.js";
@@ -124,6 +125,10 @@ export function explainFailure(
         message: `The host key of ${hostname} has changed, to ${answer.hostKey}. Someone may be intercepting the connection.`,
         fix: `Only if its operator confirms the new key: ssh-keygen -R ${shellQuote(entry)}`,
       };
+    }
+    case "refused-by-config": {
+      const { message = answer.message, fix = null } = refusalInLog(alias.host, answer.message) ?? {};
+      return { cause, message, fix };
     }
     case "unreachable":
       return {

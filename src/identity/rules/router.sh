@@ -131,7 +131,7 @@ run_own_without_keys() {
   exec "$@"
 }
 keys_offered_by() {
-  (within_home "$1" -G -T "$identity") </dev/null 2>/dev/null | grep -E '^(identit(yfile|iesonly)|certificatefile|controlpath) '
+  (within_home "$1" -G -T "$identity" ${request:+"$request"}) </dev/null 2>/dev/null | grep -E '^(identit(yfile|iesonly)|certificatefile|controlpath) '
 }
 case $own in
   *[\;\&\|\<\>]* | *' -'[46ACqTvx][!\ ]*) is_plain='' ;;

@@ -10,6 +10,8 @@ import type { ConfigEntry } from "../../tools/git/config.js";
 import { mainRemote, type Repository } from "../../tools/git/repository.js";
 import { parseGitUrl, withHost } from "../../tools/git/url.js";
 import type { Alias } from "../../tools/openssh/config/aliases.js";
+import { refusalOf } from "../../tools/openssh/config/refusal.js";
+import { resolveHost } from "../../tools/openssh/config/resolve.js";
 import { wrongAccountRisks } from "../../tools/openssh/config/risks.js";
 import { isGenerated } from "../rules/layout.js";
 import { fromConfig, fromEnvironment } from "./author.js";
@@ -121,6 +123,10 @@ export function transportProblems(
     problems.push({ id: "key-missing", message, fix: `Put it back, or run: gt ssh remove ${shellQuote(host)}` });
   }
   problems.push(...sshHostProblems(context, survey, config, overSsh));
+  for (const host of new Set(overSsh.map(({ effectiveUrl }) => parseGitUrl(effectiveUrl).host))) {
+    const refusal = refusalOf(resolveHost(context, survey.sshConfig, host));
+    if (refusal) problems.push(refusal);
+  }
   const override = overSsh.find((connection) => connection.override?.isOpaque)?.override;
   if (override) {
     const message = `${sourceText(context, override)} has git run "${override.value}", and gt cannot tell which key that uses.`;

@@ -1,10 +1,17 @@
 import type { Context } from "../../system/context.js";
 import { run } from "../../system/runner.js";
 import { plainLines, refusalIn } from "../forge/greeting.js";
+import { asGitSession } from "./git-session.js";
 import { PLAIN_SSH, type SshCommand } from "./ssh.js";
 
 export type ProbeFailure =
-  "key-refused" | "refused-after-sign-in" | "key-locked" | "host-key-unknown" | "host-key-changed" | "unreachable";
+  | "key-refused"
+  | "refused-after-sign-in"
+  | "key-locked"
+  | "host-key-unknown"
+  | "host-key-changed"
+  | "refused-by-config"
+  | "unreachable";
 
 export interface Probe {
   /** `undefined` where the server accepted the key. */
@@ -18,6 +25,7 @@ export interface Probe {
 
 /** ssh exits 255 for every failure, so its words are all there is to go by. The first match counts. */
 const FAILURES: [RegExp, ProbeFailure][] = [
+  [/ line \d+: RefuseConnection: /, "refused-by-config"],
   [/REMOTE HOST IDENTIFICATION HAS CHANGED|REVOKED HOST KEY/, "host-key-changed"],
   [/Host key verification failed/, "host-key-unknown"],
   // The server would take the key, but ssh could not sign with it.
@@ -25,6 +33,8 @@ const FAILURES: [RegExp, ProbeFailure][] = [
   [/Permission denied \(|Too many authentication failures/, "key-refused"],
 ];
 const CHATTER = /^(debug\d:|OpenSSH_|Authenticated to|Transferred:|Bytes per second|Warning: Permanently added)/;
+/** ssh's own three lines, where the server has no post-quantum key exchange. */
+const WEAK_CRYPTO = /^\*\* (WARNING: connection is not|This session may be|The server may need)/;
 
 /** A connection of its own that never prompts; the given arguments come first, and so win. */
 export const PROBE_OPTIONS = [
@@ -34,14 +44,17 @@ export const PROBE_OPTIONS = [
   "ClearAllForwardings=yes",
 ].flatMap((option) => ["-o", option]);
 
-/** Connects as `ssh -T` does. */
+/** Logs in as `ssh -T` does, with the settings of git's connections. */
 export async function probe(
   context: Context,
   destination: string,
   args: string[],
   command = PLAIN_SSH,
 ): Promise<Probe> {
-  const { status, stdout, stderr } = await connect(context, command, args, [destination]);
+  const given = { ...command, args: [...command.args, ...args] };
+  const { status, stdout, stderr } = await asGitSession(context, given, destination, (more) =>
+    connect(context, given, more, [destination]),
+  );
   const answer = readProbe(stdout, stderr);
   const reply = `${stdout}\n${afterSignIn(stderr)}`;
   const refusal = answer.failure ? undefined : refusalIn(reply, status);
@@ -95,7 +108,7 @@ function connect(
 function withoutChatter(text: string): string {
   const lines = text.replaceAll("\r", "").split("\n");
   return lines
-    .filter((line) => line.trim() !== "" && !CHATTER.test(line))
+    .filter((line) => line.trim() !== "" && !CHATTER.test(line) && !WEAK_CRYPTO.test(line))
     .join("\n")
     .trim();
 }

@@ -5,15 +5,18 @@
 set -f
 newline='
 '
-configured=$(ask_user_config -o RemoteCommand=none -G -T "$@") || exit 255
+destination='' request=''
+for argument; do destination=$request request=$argument; done
+case $request in *' '*) ;; *) destination=$request request='' ;; esac
+
+# A login here is gt's test of a key, which must go the way that git's commands go.
+if [ -n "$request" ]; then like_git=''; else like_git="git-upload-pack ''"; fi
+configured=$(ask_user_config -o RemoteCommand=none -G -T "$@" ${like_git:+"$like_git"}) || exit 255
 defaults=$newline$("$ssh" -F none -G -T default.invalid)$newline
 is_default() {
   case $defaults in *"$newline$1$newline"*) ;; *) return 1 ;; esac
 }
 
-destination='' request=''
-for argument; do destination=$request request=$argument; done
-case $request in *' '*) ;; *) destination=$request request='' ;; esac
 repository=${request#git[- ]* }
 case $request in git-lfs-*) repository=${repository% *} ;; esac
 repository=${repository#\'} && repository=${repository%\'}
@@ -63,7 +66,7 @@ for line in $configured; do
     hostname | user | port | hostkeyalias | proxycommand | proxyusefdpass | addressfamily | bindaddress | bindinterface | \
       connecttimeout | connectionattempts | serveralive* | tcpkeepalive | ipqos | compression | ciphers | macs | \
       kexalgorithms | hostkeyalgorithms | pubkeyacceptedalgorithms | casignaturealgorithms | requiredrsasize | \
-      revokedhostkeys | knownhostscommand | verifyhostkeydns | securitykeyprovider | loglevel)
+      revokedhostkeys | knownhostscommand | verifyhostkeydns | securitykeyprovider | loglevel | warnweakcrypto)
       # Stating a default is not the same: HostKeyAlgorithms would no longer favour the known key.
       is_default "$line" || set -- -o "$line" "$@"
       ;;
