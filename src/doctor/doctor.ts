@@ -21,7 +21,7 @@ import { checkRepository } from "./repository.js";
 import { checkServer } from "./server.js";
 import { checkSettings } from "./settings.js";
 import { checkSigning } from "./signing.js";
-import { checkAliases, checkSpelling, checkSshFolder } from "./ssh-config.js";
+import { checkAliases, checkIgnoreUnknown, checkSpelling, checkSshFolder } from "./ssh-config.js";
 import { checkSshHosts } from "./ssh-host.js";
 import { checkStore } from "./store/check.js";
 import { checkAgent, checkEnvironment, checkTool, GIT_TOOLS, OPTIONAL_TOOLS, SSH_TOOLS } from "./tools.js";
@@ -81,7 +81,8 @@ async function sshChecks(context: Context, survey: Survey | undefined): Promise<
   if (survey) {
     const { findings: keyFindings, keys } = checkKeys(context, survey);
     const summary = `The ssh config is valid, with ${plural(survey.aliases.length, "alias", "aliases")}.`;
-    findings.push(...orOk(checkSpelling(survey.sshConfig), "ssh-config", summary));
+    const ignoring = await attempt("ssh-config", () => checkIgnoreUnknown(context, survey));
+    findings.push(...orOk([...checkSpelling(survey.sshConfig), ...ignoring], "ssh-config", summary));
     if (survey.aliases.length > 0) {
       findings.push(...checkAliases(context, survey, keys), ...checkRoutes(context, survey));
       findings.push(...checkSshHosts(context, survey));

@@ -3,15 +3,18 @@ import type { Draft } from "../identity/draft.js";
 import { isGitIdentity } from "../identity/rules/list.js";
 import type { Survey } from "../identity/whoami/survey.js";
 import { isDeployAlias } from "../store/deploy-alias.js";
+import { findIdentity } from "../store/store.js";
 import type { Context } from "../system/context.js";
 import { isFolder } from "../system/files.js";
 import { sshDir } from "../system/paths.js";
 import { platformOf } from "../system/platform.js";
 import { type Alias, resolveAlias } from "../tools/openssh/config/aliases.js";
 import { setInHostBlock } from "../tools/openssh/config/host-block.js";
+import { ignoreForEveryHost, unignoredLine } from "../tools/openssh/config/ignore-unknown.js";
 import { isolate, privateControlPath, sharedControlPath } from "../tools/openssh/config/isolation.js";
 import { type Block, loadSshConfig, place, type SshConfig } from "../tools/openssh/config/load.js";
 import { mainConfigPath } from "../tools/openssh/config/location.js";
+import { refusalOf } from "../tools/openssh/config/refusal.js";
 import { argumentOf, isYes } from "../tools/openssh/config/resolve.js";
 import { DOCTOR_FIX, overridingSettings, wrongAccountRisks } from "../tools/openssh/config/risks.js";
 import { type KeyFile, tryReadKeyFile } from "../tools/openssh/key-file.js";
@@ -68,6 +71,15 @@ export function checkSpelling(config: SshConfig): Finding[] {
   return [...commas, ...includes];
 }
 
+export async function checkIgnoreUnknown(context: Context, { sshConfig, aliases }: Survey): Promise<Finding[]> {
+  const fault = await unignoredLine(context, sshConfig, ["any-other-host.invalid", ...aliases.map(({ host }) => host)]);
+  if (!fault) return [];
+  const mend = ({ change }: Draft): void => ignoreForEveryHost(context, change, sshConfig);
+  return [
+    { ...finding("ignore-unknown", "error", fault.message, fault.hint), ...(fault.hint === DOCTOR_FIX && { mend }) },
+  ];
+}
+
 function isUnderNamedHost(block: Block | undefined): boolean {
   if (!block) return false;
   return (
@@ -96,7 +108,12 @@ export function checkAliases(context: Context, survey: Survey, keys: Map<string,
       ? wrongAccountRisks(context, alias, keys.get(alias.keyFile ?? "")).map((risk) => fromProblem(risk))
       : [];
     const mend = (draft: Draft): void => mendAlias(draft, alias.host, goesByKey);
-    return [...overridden, ...risks].map((each) => ({ ...each, mend }));
+    // Any other host may be refused on purpose.
+    const refusal = findIdentity(store, alias.host) || isDeployAlias(alias) ? refusalOf(alias) : undefined;
+    return [
+      ...[...overridden, ...risks].map((each) => ({ ...each, mend })),
+      ...(refusal ? [fromProblem(refusal)] : []),
+    ];
   });
   return orOk(findings, "aliases", "Each alias offers its own key and no other.");
 }
