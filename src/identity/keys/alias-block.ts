@@ -6,14 +6,17 @@ import { GtError } from "../../system/errors.js";
 import { sshHostFor } from "../../tools/forge/hosts.js";
 import { readSshConfig } from "../../tools/openssh/config/aliases.js";
 import { addDetours, addHostBlock, type HostSetting } from "../../tools/openssh/config/host-block.js";
+import { unignoredLine } from "../../tools/openssh/config/ignore-unknown.js";
 import {
   isolate,
+  keepFromOthers,
   privateControlPath,
   requireOthersUnchanged,
   sharedControlPath,
 } from "../../tools/openssh/config/isolation.js";
 import { loadSshConfig } from "../../tools/openssh/config/load.js";
 import { pathArgument } from "../../tools/openssh/config/location.js";
+import { requireNotRefused } from "../../tools/openssh/config/refusal.js";
 import { argumentOf, type Resolution, resolveHost, rivalsOf, settingsOf } from "../../tools/openssh/config/resolve.js";
 import { hostNameArgument, missingDetours, missingRoute, routeTo } from "../../tools/openssh/config/route.js";
 import { askSsh } from "../../tools/openssh/ssh.js";
@@ -36,6 +39,9 @@ export interface AliasBlock {
 export async function stageAliasBlock(context: Context, change: Change, block: AliasBlock): Promise<void> {
   const { alias, hostname, user, port, keyFile, extra } = block;
   const before = loadSshConfig(context, change);
+  // Found now, while the lines have the numbers that the user sees.
+  const unignored = await unignoredLine(context, before, [alias]);
+  if (unignored) throw unignored;
   const host = routeTo(context, before, hostname, user);
   const has = (keyword: string): boolean => extra.some(([name]) => name.toLowerCase() === keyword);
   const essential: HostSetting[] = [
@@ -53,6 +59,7 @@ export async function stageAliasBlock(context: Context, change: Change, block: A
   addHostBlock(context, change, alias, own, keywordsOf(own));
   const inherited = resolveHost(context, loadSshConfig(context, change), alias);
   takeBack();
+  requireNotRefused(before, inherited);
 
   const route = missingRoute(host, inherited);
   own.push(...route);
@@ -83,6 +90,9 @@ export async function stageAliasBlock(context: Context, change: Change, block: A
   isolate(context, change, alias, keywordsOf(own));
   const detours = missingDetours(host, resolveHost(context, loadSshConfig(context, change), alias));
   addDetours(context, change, alias, detours);
+  // A detour may set a tag, and the tag bring a key.
+  if (detours.length > 0) isolate(context, change, alias);
+  keepFromOthers(context, change, alias);
 
   const after = await readSshConfig(context, change).catch((error: unknown) => {
     // The user's own lines have been accepted already.

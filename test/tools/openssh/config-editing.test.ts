@@ -117,12 +117,19 @@ test("where another key cannot be kept from the alias, gt says why and changes n
   expect(home.snapshot()).toEqual(before);
 });
 
-test("an alias that would lend its key to other aliases is refused", async () => {
+test.each([
+  ["work", "github.com"],
+  ["github.com", "work"],
+])("under Match final, %s and then %s each keep their own key", async (...aliases) => {
   const home = newHome();
-  home.write(".ssh/config", "Match final all\n");
-  await home.add("work");
-  const { stderr } = await home.gt(["ssh", "add", "--alias", "github.com", "--email", "me@example.com"]);
-  expect(stderr).toContain('would also change how ssh reaches "work"');
+  const config = "Host by-hand\n  HostName github.com\n\nMatch final all\n  Compression yes\n";
+  home.write(".ssh/config", config);
+  const byHand = await home.resolve("by-hand");
+  for (const alias of aliases) await home.add(alias);
+  for (const alias of aliases) expect((await home.resolve(alias)).identityfile).toEqual([`~/.ssh/id_ed25519_${alias}`]);
+  expect(await home.resolve("by-hand")).toEqual(byHand);
+  for (const alias of aliases) await home.must("gt", ["ssh", "remove", alias]);
+  expect([home.read(".ssh/config"), home.snapshot(".ssh/gittool")]).toEqual([config, {}]);
 });
 
 test("an alias too long for a socket shares no connection at all", async () => {

@@ -69,6 +69,22 @@ export function isolate(context: Context, change: Change, name: string, keywords
   }
 }
 
+/**
+ * ssh's second pass matches Host lines against real names, so a new alias that is named like a host reaches the other
+ * aliases of that host. This shields them from its lines.
+ */
+export function keepFromOthers(context: Context, change: Change, alias: string): void {
+  for (let config = loadSshConfig(context, change); ; config = loadSshConfig(context, change)) {
+    const [leak] = aliasNames(config).flatMap((other) => {
+      const { settings, undecided } = resolveHost(context, config, other);
+      const setting = [...settings, ...undecided].find(({ block }) => isWrittenFor(block, alias));
+      return setting && other !== alias ? { other, setting } : [];
+    });
+    if (!leak) return;
+    shield(context, change, leak.setting, leak.other);
+  }
+}
+
 /** Throws if an edit made for `alias` changes what any other known host resolves to. */
 export function requireOthersUnchanged(context: Context, before: SshConfig, after: SshConfig, alias: string): void {
   const summary = (config: SshConfig, host: string): string => {
