@@ -23,6 +23,11 @@ jobs:
       - uses: actions/setup-node@v4
         with:
           node-version: ${{ matrix.node }}
+      # macOS has no nss_wrapper, so the main job runs in the runner's own account, which must have no ~/.ssh.
+      - if: runner.os == 'macOS'
+        run: |
+          if [ -e ~/.ssh ]; then mv ~/.ssh "$RUNNER_TEMP/ssh"; fi
+          echo "GITTOOL_TEST_DISPOSABLE_ACCOUNT=$(id -un)" >>"$GITHUB_ENV"
       - run: .ci/run
   newest:
     runs-on: ubuntu-latest

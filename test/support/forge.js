@@ -16,6 +16,7 @@ export async function startForge(home, { trusted = true, name = "forge" } = {}) 
   if (trusted)
     home.write(".ssh/known_hosts", (home.exists(".ssh/known_hosts") ? home.read(".ssh/known_hosts") : "") + knownHost);
 
+  const user = home.realAccount?.name ?? "git";
   const accounts = new Map();
   const writeKeys = () => {
     const lines = [...accounts].map(
@@ -30,8 +31,8 @@ export async function startForge(home, { trusted = true, name = "forge" } = {}) 
     root,
     port,
     knownHost,
-    flags: ["--hostname", "127.0.0.1", "--port", String(port)],
-    url: (repository) => `ssh://git@127.0.0.1:${port}/${repository}.git`,
+    flags: ["--hostname", "127.0.0.1", "--port", String(port), ...(user === "git" ? [] : ["--user", user])],
+    url: (repository) => `ssh://${user}@127.0.0.1:${port}/${repository}.git`,
     gitDir: (repository) => join(root, "repositories", `${repository}.git`),
 
     addKey(account, publicKey) {

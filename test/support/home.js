@@ -44,10 +44,17 @@ export async function eventually(probe, describe = () => String(probe)) {
 /**
  * A home that nothing outside shares: its own ~/.ssh, git config, keyring, agent and temporary folder.
  * With `accountElsewhere`, the password database names another (also throwaway) home than $HOME.
+ * `realAccount` is for own-account.js alone.
  */
-export function createHome({ name = "home", accountElsewhere = false, bin = join(PROJECT, "bin") } = {}) {
-  const root = realpathSync(mkdtempSync(join(tmpdir(), "gt-test-")));
-  const path = join(root, name);
+export function createHome({
+  name = "home",
+  accountElsewhere = false,
+  bin = join(PROJECT, "bin"),
+  realAccount = undefined,
+} = {}) {
+  // macOS's own temporary folder leaves a socket's name too little room.
+  const root = realpathSync(mkdtempSync(join(realAccount ? "/tmp" : tmpdir(), "gt-test-")));
+  const path = realAccount?.home ?? join(root, name);
   const accountHome = accountElsewhere ? join(root, "account") : path;
   for (const folder of [path, accountHome, join(root, "tmp"), join(root, "bin")])
     mkdirSync(folder, { recursive: true });
@@ -58,9 +65,10 @@ export function createHome({ name = "home", accountElsewhere = false, bin = join
     root,
     path,
     accountHome,
+    realAccount,
     env: {
       ...tools,
-      ...passwordDatabase(root, [{ name: "tester", home: accountHome }]),
+      ...(!realAccount && passwordDatabase(root, [{ name: "tester", home: accountHome }])),
       PATH: [join(root, "bin"), bin, dirname(process.execPath), tools.PATH].join(delimiter),
       HOME: path,
       TMPDIR: join(root, "tmp"),
@@ -181,7 +189,7 @@ export function createHome({ name = "home", accountElsewhere = false, bin = join
     /** For calling gt's functions in this process. */
     context(overrides = {}) {
       const notices = [];
-      const account = { name: "tester", home: accountHome };
+      const account = realAccount ?? { name: "tester", home: accountHome };
       const notify = (notice) => notices.push(notice.message);
       return {
         env: home.env,

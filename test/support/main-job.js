@@ -1,3 +1,4 @@
+import { join } from "node:path";
 import { expect } from "vitest";
 import { startForge } from "./forge.js";
 
@@ -17,11 +18,13 @@ export async function expectMainJobToWork(home) {
   await forge.createRepository("acme/app", ["work"], { lib: "acme/lib" });
   await forge.createRepository("me/blog", ["personal"]);
 
-  await home.must("gt", ["clone", "--alias", "work", forge.url("acme/app"), "--recurse-submodules"]);
-  await home.must("gt", ["clone", "--alias", "personal", forge.url("me/blog")]);
-  expect(home.read("app/lib/README")).toBe("acme/lib\n");
+  // A real account's home gets nothing but ~/.ssh.
+  const [app, blog] = ["app", "blog"].map((name) => join(home.realAccount ? home.root : home.path, name));
+  await home.must("gt", ["clone", "--alias", "work", forge.url("acme/app"), app, "--recurse-submodules"]);
+  await home.must("gt", ["clone", "--alias", "personal", forge.url("me/blog"), blog]);
+  expect(home.read(join(app, "lib/README"))).toBe("acme/lib\n");
 
-  for (const [cwd, alias] of Object.entries({ app: "work", blog: "personal" })) {
+  for (const [alias, cwd] of Object.entries({ work: app, personal: blog })) {
     await home.git(["commit", "-S", "--allow-empty", "-m", "Signed"], { cwd });
     await home.git(["verify-commit", "HEAD"], { cwd });
     const fingerprint = await home.fingerprint(home.read(`.ssh/id_ed25519_${alias}.pub`));

@@ -27,15 +27,20 @@ async function settingsForVersion(home) {
   ];
 }
 
-/** A real sshd on loopback, with one account, `git`, or else `users`, whose home is `folder`. */
+/**
+ * A real sshd on loopback, with one account, `git`, or else `users`, whose home is `folder`. In a real
+ * account it admits that account instead, by the keys in `folder`.
+ */
 export async function startSshd(home, folder, settings = [], { flags = [], users = ["git"], id = undefined } = {}) {
   const hostKey = await home.keygen(join(folder, "host_key"));
   // Run as root, sshd wants its empty folder and its unprivileged account.
   if (process.getuid() === 0) mkdirSync("/run/sshd", { recursive: true });
-  const env = passwordDatabase(folder, [
-    ...users.map((name) => ({ name, home: folder, id })),
-    { name: "sshd", home: "/run/sshd", id: 65534 },
-  ]);
+  const env = home.realAccount
+    ? {}
+    : passwordDatabase(folder, [
+        ...users.map((name) => ({ name, home: folder, id })),
+        { name: "sshd", home: "/run/sshd", id: 65534 },
+      ]);
   // Since OpenSSH 9.8 it is several programs, which an unpacked copy must be led to.
   const helpers = Object.entries({ SshdSessionPath: "sshd-session", SshdAuthPath: "sshd-auth" })
     .map(([keyword, name]) => [keyword, join(UNPACKED, "usr/lib/openssh", name)])
@@ -47,6 +52,7 @@ export async function startSshd(home, folder, settings = [], { flags = [], users
     const lines = [
       `ListenAddress 127.0.0.1:${port}`,
       `HostKey "${folder}/host_key"`,
+      ...(home.realAccount ? [`AuthorizedKeysFile "${folder}/.ssh/authorized_keys"`] : []),
       ...["PidFile none", "UsePAM no", "StrictModes no", "AuthenticationMethods publickey", "MaxStartups 200"],
       "AcceptEnv GIT_PROTOCOL",
       ...helpers.map(([keyword, path]) => `${keyword} "${path}"`),
