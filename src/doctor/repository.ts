@@ -6,6 +6,8 @@ import { examine } from "../identity/whoami/whoami.js";
 import type { Context } from "../system/context.js";
 import { join } from "../system/path.js";
 import { tildePath } from "../system/paths.js";
+import { shellQuote } from "../system/text.js";
+import { portHint } from "../tools/forge/addresses.js";
 import { readConfigFile } from "../tools/git/config.js";
 import type { Repository } from "../tools/git/repository.js";
 import { parseGitUrl } from "../tools/git/url.js";
@@ -33,8 +35,15 @@ export async function checkRepository(context: Context, survey: Survey, reposito
       : finding("author", "warn", "git has no author here, and refuses to commit.", "gt ssh select ALIAS"),
     finding("commit-gpgsign", "info", `commit.gpgsign is ${me.signsEveryCommit ? "on" : "off"}.`),
     ...me.problems.map((problem) => fromProblem(problem)),
+    ...me.remotes.flatMap(({ name, fetch: { url } }) => checkPort(name, url)),
     ...(await checkSubmodules(context, survey, repository)),
   ];
+}
+
+function checkPort(remote: string, url: string): Finding[] {
+  const hint = portHint(url);
+  const fix = hint && `git remote set-url ${shellQuote(remote)} ${shellQuote(hint.meant)}`;
+  return hint ? [finding("port-in-path", "info", hint.message, fix)] : [];
 }
 
 /** A submodule is cloned without its parent's own config, so only a selection or a rule gives it the key. */

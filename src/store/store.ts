@@ -73,7 +73,9 @@ const storeSchema = v.looseObject({
   ),
   pushSelections: v.optional(v.array(v.looseObject({ gitDir: v.string(), alias: v.string() }))),
   destinations: v.optional(v.array(destinationSchema)),
-  deployKeys: listOf(v.looseObject({ alias: v.string(), repo: v.string(), path: v.string(), createdAt: timestamp })),
+  deployKeys: listOf(
+    v.looseObject({ alias: v.string(), host: optionalText, repo: v.string(), path: v.string(), createdAt: timestamp }),
+  ),
   retiring: listOf(v.looseObject({ alias: v.string(), publicKey: v.string() })),
   forges: listOf(v.looseObject({ host: v.string(), kind: v.picklist(API_KINDS), apiUrl: optionalText })),
   caUsesVault: v.optional(v.boolean()),

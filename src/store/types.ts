@@ -79,8 +79,8 @@ export interface Store {
   hasGitSsh?: boolean | undefined;
   /** The git folders of repositories whose own config would make git die on gt's conditions for URLs. */
   sheltered?: string[] | undefined;
-  /** `path` is the repository's path in its SSH URL. */
-  deployKeys: { alias: string; repo: string; path: string; createdAt: string }[];
+  /** `path` is the repository's path in its SSH URL. `host` is as in `IdentityRecord`. */
+  deployKeys: { alias: string; host?: string | undefined; repo: string; path: string; createdAt: string }[];
   /** Public keys that a rotation has replaced here, and has yet to delete on the forge. */
   retiring: { alias: string; publicKey: string }[];
   forges: { host: string; kind: ApiKind; apiUrl?: string | undefined }[];

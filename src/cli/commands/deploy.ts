@@ -39,8 +39,8 @@ export function define(session: Session): Command {
     .addOption(dryRunOption())
     .action(async (source: string, destination: string | undefined, flags: Flags) => {
       requireGate(flags, flags.register, "--register");
-      const registrar = async ({ host, repo }: Target): Promise<Registrar> => {
-        const forge = await prepareRegistration(context, host, flags);
+      const registrar = async ({ apiHost, repo }: Target): Promise<Registrar> => {
+        const forge = await prepareRegistration(context, apiHost, flags);
         const list = forge.deployKeys(repo);
         const known = await withSpinner(terminal, "Asking the forge", () => list.read());
         return {

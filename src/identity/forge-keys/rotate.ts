@@ -3,7 +3,6 @@ import { GtError } from "../../system/errors.js";
 import { shellQuote } from "../../system/text.js";
 import { dialectOf, type ForgeOptions } from "../../tools/forge/api/forge.js";
 import { findKey } from "../../tools/forge/api/key-list.js";
-import { canonicalHost } from "../../tools/forge/hosts.js";
 import type { Alias } from "../../tools/openssh/config/aliases.js";
 import { earlierKeyFiles, pendingKeyFile, tryReadKeyFile } from "../../tools/openssh/key-file.js";
 import { derivePublicKey } from "../../tools/openssh/keygen.js";
@@ -11,6 +10,7 @@ import { type KeyInUse, keyInUse } from "../keys/handover.js";
 import { generateSuccessor, type RotateOptions, switchKey } from "../keys/rotate.js";
 import { testIdentity } from "../keys/test-connection.js";
 import { editIdentities } from "../rules/edit.js";
+import { apiHostOf } from "./api-host.js";
 import { announceExpiry, successorExpiry } from "./expiry.js";
 import { proveSuccessor } from "./prove-successor.js";
 import { type Replaced, replaceKey, retireFrom, retiringKey } from "./replace-key.js";
@@ -23,8 +23,8 @@ export interface ForgeRotateOptions extends RotateOptions, UploadOptions {
 }
 
 /** What the user loses with the old key on this forge, if anything. */
-export function rotationCost(context: Context, hostname: string, options: ForgeOptions): string | undefined {
-  const host = canonicalHost(hostname);
+export function rotationCost(context: Context, alias: Alias, options: ForgeOptions): string | undefined {
+  const host = apiHostOf(context, alias);
   return dialectOf(context, host, options)?.rotationCost?.(host);
 }
 
@@ -34,7 +34,7 @@ export async function rotateAndUpload(context: Context, options: ForgeRotateOpti
   const { alias } = current;
   const { passphrase } = options;
   await requireSamePassphrase(context, current, passphrase);
-  const user = await signIn(context, alias.hostname, options);
+  const user = await signIn(context, apiHostOf(context, alias), options);
   const { authKeys, signingKeys, forge } = user;
   const known = await authKeys.read();
   const before = findKey(known, current.publicKey);

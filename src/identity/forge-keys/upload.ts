@@ -5,10 +5,10 @@ import { shellQuote } from "../../system/text.js";
 import type { Account, RemoteKey } from "../../tools/forge/api/dialect.js";
 import { connectForge, type Forge } from "../../tools/forge/api/forge.js";
 import { findKey, type KeyList } from "../../tools/forge/api/key-list.js";
-import { canonicalHost } from "../../tools/forge/hosts.js";
 import { readSshConfig, requireAlias } from "../../tools/openssh/config/aliases.js";
 import type { PublicKey } from "../../tools/openssh/public-key.js";
 import { requirePublicKey } from "../keys/show.js";
+import { apiHostOf } from "./api-host.js";
 import {
   announceExpiry,
   type ExpiryOptions,
@@ -35,10 +35,10 @@ export interface UserForge {
 }
 
 /** Signs in and names the account, which may not be the one that the user has in mind. */
-export async function signIn(context: Context, hostname: string, options: UploadOptions): Promise<UserForge> {
+export async function signIn(context: Context, apiHost: string, options: UploadOptions): Promise<UserForge> {
   titleOr(options.title);
-  requireExpirySupport(context, canonicalHost(hostname), "user", options);
-  const forge = await connectForge(context, canonicalHost(hostname), options);
+  requireExpirySupport(context, apiHost, "user", options);
+  const forge = await connectForge(context, apiHost, options);
   const account = await forge.account();
   inform(context, `The token belongs to ${account.name} on ${forge.host}.`);
   if (!options.dryRun) await options.consent?.(account.name);
@@ -72,7 +72,8 @@ export async function uploadKey(
       "Use: gt deploy URL --register",
     );
   const key = requirePublicKey(alias);
-  const { forge, account, authKeys, signingKeys } = signedIn ?? (await signIn(context, alias.hostname, options));
+  const { forge, account, authKeys, signingKeys } =
+    signedIn ?? (await signIn(context, apiHostOf(context, alias), options));
   let isNew = false;
   for (const list of options.signing && signingKeys ? [authKeys, signingKeys] : [authKeys]) {
     const known = await list.read();

@@ -9,7 +9,9 @@ import { listFolder, realTarget } from "../../system/files.js";
 import { join, resolve } from "../../system/path.js";
 import { type Exit, runAttached } from "../../system/runner.js";
 import { withoutCredentials } from "../../system/text.js";
+import { pathStyleOf, sshPathOf, warnOfPort } from "../../tools/forge/addresses.js";
 import { isSameHost, knownForge } from "../../tools/forge/hosts.js";
+import { siteOfWebUrl, webRootOf } from "../../tools/forge/sites.js";
 import { defaultCloneDirectory, parseCloneArguments } from "../../tools/git/clone-arguments.js";
 import { readGlobalConfig } from "../../tools/git/config.js";
 import { findRepository, inFolder } from "../../tools/git/repository.js";
@@ -63,6 +65,7 @@ export async function cloneAs(context: Context, options: CloneOptions): Promise<
   const fullUrl = existsSync(resolve(context.cwd, typedUrl))
     ? resolve(context.cwd, typedUrl)
     : rewriteUrl(gitConfig, typedUrl).url;
+  warnOfPort(context, fullUrl);
   const directory = typedDirectory ?? defaultCloneDirectory(typedUrl, gitOptions);
   const root = realTarget(resolve(context.cwd, directory));
   const gitDir = join(root, ".git");
@@ -99,7 +102,7 @@ export async function cloneAs(context: Context, options: CloneOptions): Promise<
       recordSelection(draft, { gitDir, alias: alias.host, signs });
     return { identity: record, isPinned: needsPin(draft, alias.host) };
   });
-  const remoteUrl = aliasUrl(parseGitUrl(fullUrl), alias);
+  const remoteUrl = aliasUrl(context, parseGitUrl(fullUrl), alias);
   // The clone has no selection yet, so git is given what one would give it.
   const pins = [pinFor(remoteUrl), ["core.sshCommand", routerCommand(context, { alias: alias.host, isPinned })]];
   const settings = [["include.path", fragmentPath(context, "author", alias.host)], ...(isPinned ? pins : [])];
@@ -148,7 +151,8 @@ async function settleAlias(
         "Leave out --alias.",
       );
     }
-    const hostname = realHostOf(context, config, url);
+    const site = siteOfWebUrl(readStore(context).forges, url);
+    const hostname = site ? resolveAlias(context, config, site.host).hostname : realHostOf(context, config, url);
     if (!isSameHost(hostname, alias.hostname))
       warn(context, `"${alias.host}" leads to ${alias.hostname}, not to ${hostname}.`);
     return alias;
@@ -170,12 +174,12 @@ async function settleAlias(
 }
 
 /** `git@ALIAS:path`. */
-function aliasUrl(url: GitUrl, alias: Alias): string {
+function aliasUrl(context: Context, url: GitUrl, alias: Alias): string {
   // `git` is what every forge shows, and says nothing. Any other user, such as `org-123`, was meant.
   const user = url.protocol === "ssh" && url.user && url.user !== "git" ? url.user : urlUser(alias);
   // On a plain server, the slash after an ssh:// host makes the path absolute. On a forge it means nothing.
   const keepsSlash = url.protocol === "ssh" && !knownForge(alias.hostname);
-  const path = keepsSlash ? url.path : webPathToSsh(url);
+  const path = keepsSlash ? url.path : forgePath(context, url, alias);
   if (path === "" || path.startsWith("-")) {
     throw new GtError(
       "invalid-input",
@@ -190,7 +194,7 @@ function aliasUrl(url: GitUrl, alias: Alias): string {
     : `${user}@${alias.host}:${path}`;
 }
 
-function webPathToSsh({ path, host }: GitUrl): string {
-  const trimmed = path.replace(/^\/+|\/+$/g, "");
-  return knownForge(host)?.kind === "azure" ? trimmed.replace(/^(.*)\/_git\//, "v3/$1/") : trimmed;
+function forgePath(context: Context, url: GitUrl, { hostname }: Alias): string {
+  const path = sshPathOf(url, webRootOf(siteOfWebUrl(readStore(context).forges, url))).replace(/\/+$/, "");
+  return pathStyleOf(hostname).isEncoded && !url.isScpLike ? encodeURI(path) : path;
 }

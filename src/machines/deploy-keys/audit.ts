@@ -7,7 +7,7 @@ import { connectForge, type Forge, type ForgeOptions } from "../../tools/forge/a
 import { baseTitle, findKey } from "../../tools/forge/api/key-list.js";
 import { readSshConfig } from "../../tools/openssh/config/aliases.js";
 import { type DeployKey, readDeployKeys } from "../deploy/inventory.js";
-import { isSameRepository, parseTarget, type RepositoryId } from "../deploy/target.js";
+import { type ForgeRepository, isSameRepository, parseTarget } from "../deploy/target.js";
 import { isRotationUnfinished } from "./rotate.js";
 
 export type KeyFinding = "only-here" | "only-there" | "too-old" | "writable" | "expired" | "disabled";
@@ -46,14 +46,15 @@ export async function auditDeployKeys(
 ): Promise<KeyAudit> {
   const oldest = context.now().getTime() - requireAge(options.maxAge ?? "90d");
   const [config, inventory] = [await readSshConfig(context), await readDeployKeys(context)];
-  const named: RepositoryId[] = urls.length > 0 ? urls.map((url) => parseTarget(context, config, url)) : inventory;
+  const named: ForgeRepository[] =
+    urls.length > 0 ? urls.map((url) => parseTarget(context, config, url, options)) : inventory;
   const repositories = named.filter((id, index) => named.findIndex((other) => isSameRepository(other, id)) === index);
-  const hosts = repositories.map(({ host }) => host);
+  const hosts = repositories.map(({ apiHost }) => apiHost);
   const forges = new Map<string, Forge>();
   const audit: KeyAudit = { keys: [], errors: [] };
   const unmatched = new Set(options.allowWritable);
 
-  for (const { host, repo } of repositories) {
+  for (const { host, apiHost, repo } of repositories) {
     const describe = (here: DeployKey | undefined, there: RemoteKey | undefined): AuditedKey => {
       const createdAt = there?.createdAt ?? here?.createdAt;
       const allowedAs = (options.allowWritable ?? []).filter((name) => isNamed(name, here, there));
@@ -82,8 +83,8 @@ export async function auditDeployKeys(
       };
     };
     try {
-      const forge = forges.get(host) ?? (await connectForge(context, host, options, hosts));
-      forges.set(host, forge);
+      const forge = forges.get(apiHost) ?? (await connectForge(context, apiHost, options, hosts));
+      forges.set(apiHost, forge);
       const listed = await forge.deployKeys(repo).read((count) => options.onProgress?.(repo, count));
       // An API knows no SSH port.
       const own = inventory.filter((key) => isSameRepository(key, { host, repo, port: key.port }));

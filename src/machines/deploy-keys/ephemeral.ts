@@ -6,6 +6,7 @@ import { DAY_MS } from "../../system/duration.js";
 import { GtError, messageOf } from "../../system/errors.js";
 import type { Exit } from "../../system/runner.js";
 import { forwardingSignals } from "../../system/signals.js";
+import { warnOfPort } from "../../tools/forge/addresses.js";
 import { knownForge } from "../../tools/forge/hosts.js";
 import { untilSettled } from "../../tools/forge/new-key-delay.js";
 import { readSshConfig } from "../../tools/openssh/config/aliases.js";
@@ -23,10 +24,11 @@ export async function runEphemeral(
   options: WrapperOptions & RegisterOptions,
   command: string[],
 ): Promise<Exit> {
-  const target = parseTarget(context, await readSshConfig(context), url);
+  const target = parseTarget(context, await readSshConfig(context), url, options);
+  warnOfPort(context, url);
   const { host, repo } = target;
   // `gt exec` leaves the home untouched, so the forge is not remembered.
-  const forge = await prepareRegistration(context, host, { ...options, dryRun: true });
+  const forge = await prepareRegistration(context, target.apiHost, { ...options, dryRun: true });
   const title = titleOr(options.title, `gt exec ${randomBytes(4).toString("hex")}`);
   const { privateKey, publicKey } = await generateKey(
     forge.withoutToken,

@@ -45,8 +45,8 @@ export async function pruneDeployKeys(
   options: PruneOptions,
 ): Promise<{ dead: DeadKey[]; kept: number }> {
   const pattern = machinePattern(options.match);
-  const { host, repo } = parseTarget(context, await readSshConfig(context), url);
-  const forge = await connectForge(context, host, options);
+  const { apiHost, repo } = parseTarget(context, await readSshConfig(context), url, options);
+  const forge = await connectForge(context, apiHost, options);
   const list = forge.deployKeys(repo);
   const keys = await list.read();
   const matching = keys.flatMap((remote) => {

@@ -11,13 +11,13 @@ import { requireDeployKey } from "../deploy/inventory.js";
 
 /** Deletes a deploy key on its forge, with any that an unfinished rotation left there, and sees it refused. */
 export async function revokeDeployKey(context: Context, name: string, options: ForgeOptions): Promise<void> {
-  const { host, repo, alias, keyFile } = await requireDeployKey(context, name);
+  const { host, apiHost, repo, alias, keyFile } = await requireDeployKey(context, name);
   const retiring = readStore(context)
     .retiring.filter((entry) => entry.alias === name)
     .map(({ publicKey }) => keyFromLine(publicKey));
   const own = requirePublicKey(alias);
   const keys = [own, tryReadKeyFile(pendingKeyFile(keyFile))?.publicKey, ...retiring];
-  const forge = await connectForge(context, host, options);
+  const forge = await connectForge(context, apiHost, options);
   const list = forge.deployKeys(repo);
   const found = (await list.read()).filter((remote) => keys.some((key) => key && key.blob === remote.key?.blob));
   if (found.length === 0) inform(context, `${host} does not have this key for ${repo}, so there is nothing to delete.`);

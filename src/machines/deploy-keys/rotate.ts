@@ -46,7 +46,7 @@ export async function rotateDeployKey(
   hostsOfRun: string[],
 ): Promise<Replaced & { hasToken: boolean }> {
   const { alias, host, repo } = key;
-  const forge = await forgeIfAny(context, host, options, hostsOfRun);
+  const forge = await forgeIfAny(context, key.apiHost, options, hostsOfRun);
   if (forge) requireWritableKeys(forge, options.write);
   const list = forge?.deployKeys(repo);
   // A bad token should show before a key is made.

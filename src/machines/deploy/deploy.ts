@@ -6,6 +6,8 @@ import { isFolder } from "../../system/files.js";
 import { userPath } from "../../system/paths.js";
 import { type Exit, runAttached } from "../../system/runner.js";
 import { withoutCredentials } from "../../system/text.js";
+import { warnOfPort } from "../../tools/forge/addresses.js";
+import type { ForgeOptions } from "../../tools/forge/api/forge.js";
 import { retryWhileRefused } from "../../tools/forge/new-key-delay.js";
 import { readGlobalConfig } from "../../tools/git/config.js";
 import { inFolder, type Repository, requireRemote, requireRepository } from "../../tools/git/repository.js";
@@ -21,7 +23,7 @@ import { deployUrl, ensureDeployKey } from "./key.js";
 import { parseTarget, type Target } from "./target.js";
 import { vendorFolder } from "./vendor.js";
 
-export interface DeployOptions extends ChangeOptions {
+export interface DeployOptions extends ChangeOptions, ForgeOptions {
   /** `URL[#BRANCH]`, or the path of a repository to convert. */
   source: string;
   destination?: string | undefined;
@@ -151,16 +153,18 @@ async function plan(context: Context, config: SshConfig, options: DeployOptions,
       throw new GtError("usage", "A repository is converted where it is.", "Leave out DEST.");
     const repository = await requireRepository(inFolder(context, path));
     const [url] = requireRemote(repository, remote).urls;
-    const target = parseTarget(context, config, url);
+    const target = parseTarget(context, config, url, options);
+    warnOfPort(context, url);
     if (!isDeployAlias(target.via) && !options.dryRun) await options.consent?.(withoutCredentials(url));
     return { target, folder: repository.root, repository, branch: options.branch, isConversion: true };
   }
   const [, url = "", fragment] = /^([^#]*)(?:#(.*))?$/s.exec(source) ?? [];
-  const target = parseTarget(context, config, url);
+  const target = parseTarget(context, config, url, options);
+  warnOfPort(context, url);
   const { protocol, port } = parseGitUrl(url);
   if (protocol !== "ssh" && port !== undefined)
     warn(context, `Port ${port} belongs to ${protocol}; SSH will use ${target.port}. For another, give an ssh:// URL.`);
-  const folder = destination === undefined ? vendorFolder(context, target) : userPath(context, destination);
+  const folder = destination === undefined ? vendorFolder(context, target.host, url) : userPath(context, destination);
   const repository = await repositoryAt(context, folder);
   if (repository) requireSameRepository(context, config, repository, target, remote);
   return { target, folder, repository, branch: options.branch ?? (fragment || undefined), isConversion: false };

@@ -1,3 +1,4 @@
+import { apiHostOf } from "../../identity/forge-keys/api-host.js";
 import { keyDate } from "../../identity/keys/key-date.js";
 import { isDeployAlias } from "../../store/deploy-alias.js";
 import { readStore } from "../../store/store.js";
@@ -10,9 +11,9 @@ import { type Alias, allAliases, readSshConfig } from "../../tools/openssh/confi
 import type { SshConfig } from "../../tools/openssh/config/load.js";
 import { tryReadKeyFile } from "../../tools/openssh/key-file.js";
 import type { PublicKey } from "../../tools/openssh/public-key.js";
-import type { RepositoryId } from "./target.js";
+import type { ForgeRepository } from "./target.js";
 
-export interface DeployKey extends RepositoryId {
+export interface DeployKey extends ForgeRepository {
   alias: Alias;
   /** The repository's path in its SSH URL. */
   path: string;
@@ -46,6 +47,7 @@ export function deployKeysIn(context: Context, config: SshConfig, store: Store, 
     return {
       alias,
       host,
+      apiHost: apiHostOf(context, alias, store),
       port: alias.port,
       repo,
       path: record?.path ?? `${repo}.git`,

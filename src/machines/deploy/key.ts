@@ -63,7 +63,8 @@ export async function ensureDeployKey(
     const alias = moveToSshHost(context, change, name);
     const createdAt = (isNew ? undefined : existing?.createdAt) ?? context.now();
     const { repo } = existing?.isCertain ? existing : target;
-    recordDeployKey(store, { alias: name, repo, path: target.path, createdAt: createdAt.toISOString() });
+    const host = target.givenHost ?? store.deployKeys.find((record) => record.alias === name)?.host;
+    recordDeployKey(store, { alias: name, host, repo, path: target.path, createdAt: createdAt.toISOString() });
     writeStore(context, change, store);
     await stagePublishedHostKeys(context, change, alias);
     const publicKey = tryReadKeyFile(keyFile, change)?.publicKey;

@@ -1,8 +1,13 @@
+import { apiHostOf, givenHostName } from "../../identity/forge-keys/api-host.js";
 import { hostnameFault, refuse, userFault } from "../../identity/keys/names.js";
+import { readStore } from "../../store/store.js";
 import type { Context } from "../../system/context.js";
 import { GtError } from "../../system/errors.js";
 import { withoutCredentials } from "../../system/text.js";
-import { canonicalHost, knownForge } from "../../tools/forge/hosts.js";
+import { repositoryNameOf } from "../../tools/forge/addresses.js";
+import { type ForgeOptions, siteOf } from "../../tools/forge/api/forge.js";
+import { canonicalHost, knownForge, sshHostFor } from "../../tools/forge/hosts.js";
+import { siteOfWebUrl, webRootOf } from "../../tools/forge/sites.js";
 import { parseGitUrl, repositoryPath } from "../../tools/git/url.js";
 import { type Alias, resolveAlias } from "../../tools/openssh/config/aliases.js";
 import type { SshConfig } from "../../tools/openssh/config/load.js";
@@ -18,7 +23,14 @@ export interface RepositoryId {
   repo: string;
 }
 
-export interface Target extends RepositoryId {
+export interface ForgeRepository extends RepositoryId {
+  /** The host by which its forge's API and token are found. */
+  apiHost: string;
+}
+
+export interface Target extends ForgeRepository {
+  /** What the user calls the host, where their ssh config sends that name elsewhere. */
+  givenHost: string | undefined;
   user: string;
   /** The path in an SSH URL. */
   path: string;
@@ -31,9 +43,15 @@ export function isPlainSegment(segment: string): boolean {
   return /^[\p{L}\p{N}_.~][\p{L}\p{N}_.~+@ -]*$/u.test(segment) && !/^\.(\.|git)?$/i.test(segment);
 }
 
-export function parseTarget(context: Context, config: SshConfig, text: string): Target {
-  const url = parseGitUrl(text);
-  const repo = repositoryPath(url);
+export function parseTarget(context: Context, config: SshConfig, text: string, options: ForgeOptions = {}): Target {
+  const [url, store] = [parseGitUrl(text), readStore(context)];
+  const isSsh = url.protocol === "ssh";
+  // The flags describe the URL's own host, unless that is known as the web side of another.
+  const own = siteOf(context, store, canonicalHost(url.host), options);
+  const sites = store.forges.map((each) => (each.host === own?.host ? own : each));
+  const site = siteOfWebUrl(sites, url) ?? siteOfWebUrl(own ? [own] : [], url);
+  const via = resolveAlias(context, config, isSsh ? url.host : (site?.host ?? sshHostFor(url.host)));
+  const { repo, scpPath } = repositoryNameOf(url, knownForge(url.host) ? url.host : via.hostname, webRootOf(site));
   if (url.host === "" || !repo.split("/").every(isPlainSegment)) {
     throw new GtError(
       "invalid-input",
@@ -41,8 +59,6 @@ export function parseTarget(context: Context, config: SshConfig, text: string): 
       "Write one such as git@github.com:acme/app.git.",
     );
   }
-  const isSsh = url.protocol === "ssh";
-  const via = resolveAlias(context, config, isSsh ? url.host : (knownForge(url.host)?.sshHosts[0] ?? url.host));
   if (via.hostname.startsWith("deploy--")) {
     throw new GtError(
       "no-such-alias",
@@ -55,8 +71,10 @@ export function parseTarget(context: Context, config: SshConfig, text: string): 
   refuse(hostnameFault(url.host) ?? userFault(user), "the URL");
   // A web port says nothing of the SSH one.
   const port = (isSsh ? url.port : undefined) ?? via.port;
-  const path = isSsh && !forge ? url.path : `${repo}.git`;
-  return { host: canonicalHost(via.hostname), port, repo, user, path, via };
+  const path = isSsh && !forge ? url.path : scpPath;
+  const [host, given] = [canonicalHost(via.hostname), givenHostName(store, via)];
+  const givenHost = given && canonicalHost(given) !== host ? given : undefined;
+  return { host, apiHost: apiHostOf(context, via, store), givenHost, port, repo, user, path, via };
 }
 
 /** A forge ignores case, and is the same on all its ports. */

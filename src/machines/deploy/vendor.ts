@@ -12,18 +12,21 @@ import { isInside, userPath } from "../../system/paths.js";
 import { type Exit, runAttached } from "../../system/runner.js";
 import { readSetting } from "../../system/settings.js";
 import { withoutCredentials } from "../../system/text.js";
-import { knownForge } from "../../tools/forge/hosts.js";
+import { repositoryNameOf, warnOfPort } from "../../tools/forge/addresses.js";
 import { readGlobalConfig } from "../../tools/git/config.js";
 import { mainRemote } from "../../tools/git/repository.js";
 import { transportEnvironment } from "../../tools/git/transport.js";
-import { parseGitUrl, repositoryPath, rewriteUrl } from "../../tools/git/url.js";
+import { parseGitUrl, percentDecoded, repositoryPath, rewriteUrl } from "../../tools/git/url.js";
 import { readSshConfig } from "../../tools/openssh/config/aliases.js";
 import type { SshConfig } from "../../tools/openssh/config/load.js";
 import { repositoryAt, requireSameRepository } from "./checkout.js";
 import { isPlainSegment, parseTarget } from "./target.js";
 
 /** `ROOT/<owner and groups, in lower case>/<repo>`. A repository with no owner goes under its host's name. */
-export function vendorFolder(context: Context, { host, repo }: { host: string; repo: string }): string {
+export function vendorFolder(context: Context, host: string, url: string): string {
+  const parsed = parseGitUrl(url);
+  const path = repositoryPath({ ...parsed, path: percentDecoded(parsed.path) });
+  const repo = parsed.protocol === "local" ? path.split("/").slice(-2).join("/") : path;
   const setting = context.env.GITTOOL_VENDOR_ROOT || readSetting(context, "vendor_root")?.value || "~/git/vendor";
   const root = userPath({ ...context, cwd: context.home }, setting);
   const [name = "", ...owners] = repo.split("/").reverse();
@@ -57,10 +60,7 @@ export async function vendor(context: Context, ref: string, { dryRun }: ChangeOp
   const webUrl = isShorthand ? spellOut(ref) : ref;
   const parsed = parseGitUrl(webUrl);
   const target = parsed.protocol === "local" ? undefined : parseTarget(context, config, webUrl);
-  const folder = vendorFolder(
-    context,
-    target ?? { host: "local", repo: repositoryPath(parsed).split("/").slice(-2).join("/") },
-  );
+  const folder = vendorFolder(context, target?.host ?? "local", webUrl);
 
   const repository = await repositoryAt(context, folder);
   if (repository && target) requireSameRepository(context, config, repository, target);
@@ -68,14 +68,13 @@ export async function vendor(context: Context, ref: string, { dryRun }: ChangeOp
     throw new GtError("folder-exists", `${folder} is another repository.`, "Move it away.");
   if (repository) return { folder, url: withoutCredentials(webUrl), existed: true };
 
-  const sshUrl =
-    isShorthand && target
-      ? `${target.user}@${knownForge(parsed.host)?.sshHosts[0] ?? parsed.host}:${target.path}`
-      : webUrl;
+  const sshUrl = isShorthand && target ? `${target.user}@${target.via.host}:${target.path}` : webUrl;
   const identity = await identityFor(context, config, sshUrl, folder);
   // With no identity for the host, HTTPS is what works for a public repository.
   const url = identity ? sshUrl : webUrl;
   const result = { folder, url: withoutCredentials(url), existed: false };
+  // A clone under an identity gives the hint by itself.
+  if (dryRun || !identity) warnOfPort(context, url);
   if (dryRun) return result;
   const prepare = (urls: string[]): Promise<Environment> => unlockForUrls(context, urls);
   if (identity)
@@ -95,7 +94,8 @@ function spellOut(ref: string): string {
       "Write REF as owner/repo, host/owner/repo, or a URL.",
     );
   }
-  return `https://${hasHost ? "" : "github.com/"}${segments.join("/").replace(/(\.git)?$/, ".git")}`;
+  const url = `https://${hasHost ? "" : "github.com/"}${segments.join("/")}`;
+  return repositoryNameOf(parseGitUrl(url)).fullName.endsWith(".git") ? url.replace(/(\.git)?$/, ".git") : url;
 }
 
 /** The alias that a rule gives this clone, or else the host's only one. */

@@ -64,7 +64,7 @@ function splitAuthority(authority: string): Pick<GitUrl, "user" | "host" | "port
   return { user: at < 0 ? undefined : unbracketed.slice(0, at), host, port: port ? Number(port) : undefined };
 }
 
-function percentDecoded(text: string): string {
+export function percentDecoded(text: string): string {
   return text.replace(/(%[0-9a-f]{2})+/gi, (run) => Buffer.from(run.replaceAll("%", ""), "hex").toString());
 }
 

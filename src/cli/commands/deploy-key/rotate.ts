@@ -41,7 +41,7 @@ export function define(session: Session): Command {
           session,
           key,
           flags,
-          keys.map(({ host }) => host),
+          keys.map(({ apiHost }) => apiHost),
         ).catch((error: unknown) => {
           if (!(error instanceof GtError) || keys.length === 1) throw error;
           session.terminal.error(`${key.alias.host}: ${error.message}`, error.hint);
@@ -64,7 +64,7 @@ async function chosenKeys({ context }: Session, alias: string | undefined, { old
 async function rotate(session: Session, key: DeployKey, flags: Flags, hosts: string[]): Promise<void> {
   const { context, terminal } = session;
   const name = key.alias.host;
-  requireExpirySupport(context, key.host, "deploy", flags);
+  requireExpirySupport(context, key.apiHost, "deploy", flags);
   if (flags.dryRun)
     return terminal.print(`Would rotate ${name}: register a new key, prove it, switch to it, and delete the old one.`);
   const { isDone, hasToken, publicKey } = await withSpinner(terminal, `Rotating ${name}`, () =>

@@ -1,4 +1,5 @@
 import { type Command, Option } from "commander";
+import { apiHostForNew } from "../../../identity/forge-keys/api-host.js";
 import { signIn, type UploadOptions, uploadKey } from "../../../identity/forge-keys/upload.js";
 import { addIdentity, DEFAULT_HOST } from "../../../identity/keys/add.js";
 import { tildePath } from "../../../system/paths.js";
@@ -58,7 +59,9 @@ async function add(session: Session, key: string | undefined, flags: Flags): Pro
   const upload = { ...flags, consent: accountConsent(session, flags.yes) };
   // A bad token, or the wrong account, shows before a key is made.
   const user = flags.upload
-    ? await withSpinner(terminal, "Asking the forge", () => signIn(context, options.hostname ?? DEFAULT_HOST, upload))
+    ? await withSpinner(terminal, "Asking the forge", () =>
+        signIn(context, apiHostForNew(context, options.hostname ?? DEFAULT_HOST), upload),
+      )
     : undefined;
   const added = await addIdentity(context, options);
   const effects = [...added.change.effects, ...(user ? [`add the key to ${user.account.name}`] : [])];

@@ -1,4 +1,5 @@
 import { type Command, Option } from "commander";
+import { apiHostOf } from "../../../identity/forge-keys/api-host.js";
 import { requireExpirySupport } from "../../../identity/forge-keys/expiry.js";
 import { retiringKey, successorRefused } from "../../../identity/forge-keys/replace-key.js";
 import { type ForgeRotateOptions, rotateAndUpload, rotationCost } from "../../../identity/forge-keys/rotate.js";
@@ -8,7 +9,6 @@ import { requireOriginAlias } from "../../../identity/repository/candidates.js";
 import { warn } from "../../../system/context.js";
 import { tildePath } from "../../../system/paths.js";
 import { shellQuote } from "../../../system/text.js";
-import { canonicalHost } from "../../../tools/forge/hosts.js";
 import { KEY_TYPES } from "../../../tools/openssh/keygen.js";
 import { command, dryRunOption } from "../../define.js";
 import { accountConsent, expiresOption, requireGate, titleOption, withForgeFlags } from "../../flags/forge.js";
@@ -83,9 +83,9 @@ async function rotate(session: Session, typed: string | undefined, flags: Flags)
       ),
     );
   }
-  const cost = rotationCost(context, old.alias.hostname, flags);
+  const cost = rotationCost(context, old.alias, flags);
   if (flags.upload) {
-    requireExpirySupport(context, canonicalHost(old.alias.hostname), "user", flags);
+    requireExpirySupport(context, apiHostOf(context, old.alias), "user", flags);
     // Before any question, so that a person can still back out.
     if (cost) warn(context, cost);
   }

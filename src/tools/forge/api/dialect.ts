@@ -52,7 +52,7 @@ export interface Endpoint {
 
 /** All that differs between the forges' APIs. */
 export interface Dialect {
-  apiUrl(host: string): string;
+  apiUrl(host: string, env: Environment): string;
   tokenVariables(host: string, env: Environment): TokenVariable[];
   headers(token: string, env: Environment): Record<string, string>;
   /** The query that asks for the largest pages. */

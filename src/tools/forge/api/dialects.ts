@@ -1,4 +1,5 @@
 import type { ApiKind } from "../../../store/types.js";
+import type { Environment } from "../../../system/context.js";
 import { keyLine } from "../../openssh/public-key.js";
 import type { Reply } from "./client.js";
 import type { Dialect, NewKey } from "./dialect.js";
@@ -68,12 +69,25 @@ const github: Dialect = {
   blindWaitSeconds: 60,
 };
 
+/** glab's setting, or a CI job's own server. It is a host's name or a URL. */
+function gitlabAddress(env: Environment): string | undefined {
+  return env.GITLAB_HOST || env.GITLAB_URI || env.GL_HOST || env.CI_SERVER_URL || env.CI_SERVER_HOST;
+}
+
+/** The address tells of a port or a sub-path. A job is also told its server's host for SSH. */
+function gitlabApiUrl(host: string, env: Environment): string {
+  const jobsServer = host === hostOf(env.CI_SERVER_SHELL_SSH_HOST) ? env.CI_SERVER_URL : undefined;
+  const address = [gitlabAddress(env), env.CI_SERVER_URL].find((each) => hostOf(each) === host) ?? jobsServer ?? host;
+  const [, scheme = "https://", root = host] = /^(\w+:\/\/)?(.*?)(?:\/api\/v4)?\/*$/.exec(address) ?? [];
+  return root.toLowerCase() === host ? `https://${host}/api/v4` : `${scheme}${root}/api/v4`;
+}
+
 const gitlab: Dialect = {
-  apiUrl: (host) => `https://${host}/api/v4`,
+  apiUrl: gitlabApiUrl,
   tokenVariables: (_, env) =>
     ["GITLAB_TOKEN", "GITLAB_ACCESS_TOKEN"].map((name) => ({
       name,
-      host: hostOf(env.GITLAB_HOST || env.GITLAB_URI || env.GL_HOST || env.CI_SERVER_HOST),
+      host: hostOf(gitlabAddress(env)),
     })),
   headers: (token) => ({ Authorization: `Bearer ${token}` }),
   pageSize: ["per_page", "100"],

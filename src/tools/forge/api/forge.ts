@@ -4,6 +4,7 @@ import { transact } from "../../../system/change/transact.js";
 import type { Context } from "../../../system/context.js";
 import { GtError } from "../../../system/errors.js";
 import { knownForge } from "../hosts.js";
+import type { Site } from "../sites.js";
 import { ApiClient } from "./client.js";
 import type { Account, Dialect, Endpoint } from "./dialect.js";
 import { DIALECTS } from "./dialects.js";
@@ -33,18 +34,24 @@ export interface Forge {
   keysAt(endpoint: Endpoint): KeyList;
 }
 
-type Site = Store["forges"][number];
-
-function siteOf(store: Store, host: string, { forge, apiUrl }: ForgeOptions): Site | undefined {
+/** `apiUrl` is left out where the API is at the usual place. */
+export function siteOf(
+  { env }: Context,
+  store: Store,
+  host: string,
+  { forge, apiUrl }: ForgeOptions,
+): Site | undefined {
   const remembered = store.forges.find((site) => site.host === host);
-  const known = knownForge(host)?.kind;
-  const kind = forge ?? remembered?.kind ?? (known === "azure" ? undefined : known);
-  return kind && { host, kind, apiUrl: apiUrl ?? (kind === remembered?.kind ? remembered.apiUrl : undefined) };
+  const kind = forge ?? remembered?.kind ?? knownForge(host)?.kind;
+  if (!kind) return undefined;
+  const stated = apiUrl ?? (kind === remembered?.kind ? remembered.apiUrl : undefined);
+  const implied = DIALECTS[kind].apiUrl(host, env);
+  return { host, kind, apiUrl: stated ?? (implied === DIALECTS[kind].apiUrl(host, {}) ? undefined : implied) };
 }
 
 /** What gt knows of a host's API without asking it. */
 export function dialectOf(context: Context, host: string, options: ForgeOptions): Dialect | undefined {
-  const site = siteOf(readStore(context), host, options);
+  const site = siteOf(context, readStore(context), host, options);
   return site && DIALECTS[site.kind];
 }
 
@@ -80,7 +87,7 @@ export async function connectForge(
     );
   }
   const store = readStore(context);
-  const site = siteOf(store, host, options);
+  const site = siteOf(context, store, host, options);
   if (!site)
     throw new GtError(
       "unknown-forge",
@@ -88,13 +95,13 @@ export async function connectForge(
       "Give --forge github, gitlab, gitea or bitbucket, and perhaps --api-url.",
     );
   const dialect = DIALECTS[site.kind];
-  const apiUrl = requireSafeUrl(site.apiUrl ?? dialect.apiUrl(host));
+  const apiUrl = requireSafeUrl(site.apiUrl ?? dialect.apiUrl(host, {}));
   const isNews = (options.forge ?? options.apiUrl) !== undefined && !options.dryRun;
 
   const token = await findToken(
     context,
     site,
-    hostsOfRun.flatMap((other) => siteOf(store, other, {}) ?? []),
+    hostsOfRun.flatMap((other) => siteOf(context, store, other, {}) ?? []),
   );
   const headers = dialect.headers(token.value, context.env);
   const secrets = [token.value, headers.Authorization?.split(" ")[1] ?? token.value];
@@ -106,7 +113,7 @@ export async function connectForge(
     // Not before: a mistyped URL must not replace one that works.
     onReached: isNews ? () => remember(context, site) : undefined,
   });
-  const subject = { host, tokenSource: token.source, tokenIssuer: token.issuer };
+  const subject = { host: token.host ?? host, tokenSource: token.source, tokenIssuer: token.issuer };
   const holdsToken = (value: string | undefined): boolean =>
     value?.trim() === token.value || (token.value.length >= 12 && Boolean(value?.includes(token.value)));
   return {

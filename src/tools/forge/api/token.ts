@@ -2,6 +2,7 @@ import type { ApiKind } from "../../../store/types.js";
 import type { Context, Environment } from "../../../system/context.js";
 import { GtError } from "../../../system/errors.js";
 import { findProgram, run } from "../../../system/runner.js";
+import { canonicalHost, knownForge } from "../hosts.js";
 import type { TokenVariable } from "./dialect.js";
 import { DIALECTS } from "./dialects.js";
 
@@ -10,6 +11,8 @@ export interface Token {
   source: string;
   /** Where it is known to be gh's login, or the one that a CI job is given. */
   issuer?: "gh" | "job" | undefined;
+  /** The name under which gh keeps it. */
+  host?: string;
 }
 
 export const JOB_TOKEN_ADVICE =
@@ -18,11 +21,22 @@ export const JOB_TOKEN_ADVICE =
 export interface ForgeHost {
   host: string;
   kind: ApiKind;
+  apiUrl?: string | undefined;
 }
 
-function variablesFor({ host, kind }: ForgeHost, env: Environment): TokenVariable[] {
+/** Tokens are kept under a forge's web name, which need not be its name for SSH. */
+function namesOf({ host, apiUrl = "" }: ForgeHost): string[] {
+  if (knownForge(host) || !URL.canParse(apiUrl)) return [host];
+  const { hostname } = new URL(apiUrl);
+  const parent = hostname.replace(/^api\./, "");
+  return [...new Set([host, knownForge(parent) ? canonicalHost(parent) : hostname])];
+}
+
+function variablesFor(forge: ForgeHost, env: Environment): TokenVariable[] {
   const own = { name: "GITTOOL_FORGE_TOKEN", host: env.GITTOOL_FORGE_HOST?.toLowerCase() || undefined };
-  return [own, ...DIALECTS[kind].tokenVariables(host, env)].filter((variable) => (variable.host ?? host) === host);
+  const names = namesOf(forge);
+  const variables = [own, ...names.flatMap((name) => DIALECTS[forge.kind].tokenVariables(name, env))];
+  return variables.filter(({ host }) => host === undefined || names.includes(host));
 }
 
 /**
@@ -34,7 +48,7 @@ export async function findToken(context: Context, forge: ForgeHost, others: Forg
   const rivals = others.filter(({ host }) => host !== forge.host);
   const isContested = (name: string): boolean =>
     rivals.some((rival) => variablesFor(rival, env).some((variable) => variable.name === name));
-  const candidates = variablesFor(forge, env).map(({ name }) => name);
+  const candidates = [...new Set(variablesFor(forge, env).map(({ name }) => name))];
   const name = candidates.find((candidate) => env[candidate]?.trim() && !isContested(candidate));
   const token = name ? tokenIn(env, name) : await askGh(context, forge);
   if (token && /^[\x21-\x7e]+$/.test(token.value)) return token;
@@ -47,6 +61,10 @@ export async function findToken(context: Context, forge: ForgeHost, others: Forg
 
   const contested = candidates.find((candidate) => env[candidate]?.trim());
   const elsewhere = DIALECTS[forge.kind].tokenVariables(forge.host, env).find((variable) => env[variable.name]?.trim());
+  const isMaybeSame = elsewhere?.host && !knownForge(elsewhere.host) && !knownForge(forge.host) && !forge.apiUrl;
+  const ifSame = isMaybeSame
+    ? `If that is the same forge, give --api-url ${DIALECTS[forge.kind].apiUrl(elsewhere.host ?? "", env)}\n`
+    : "";
   throw contested
     ? new GtError(
         "no-token",
@@ -58,7 +76,7 @@ export async function findToken(context: Context, forge: ForgeHost, others: Forg
         `There is no token for ${forge.host}${elsewhere ? `: ${elsewhere.name} is for ${elsewhere.host}` : ""}.`,
         env.GITHUB_ACTIONS || env.CI_JOB_TOKEN
           ? JOB_TOKEN_ADVICE
-          : `Set ${candidates.slice(0, 2).join(" or ")}${forge.kind === "github" ? ", or run: gh auth login" : "."}`,
+          : `${ifSame}Set ${candidates.slice(0, 2).join(" or ")}${forge.kind === "github" ? ", or run: gh auth login" : "."}`,
       );
 }
 
@@ -69,8 +87,8 @@ function tokenIn(env: Environment, name: string): Token {
   return { value, source: name, issuer: isJobs ? "job" : undefined };
 }
 
-async function askGh(context: Context, { host, kind }: ForgeHost): Promise<Token | undefined> {
-  if (kind !== "github" || !findProgram(context, "gh")) return undefined;
+async function askGh(context: Context, forge: ForgeHost): Promise<Token | undefined> {
+  if (forge.kind !== "github" || !findProgram(context, "gh")) return undefined;
   // gh would hand back a variable that was ruled out above.
   const env = {
     GH_TOKEN: undefined,
@@ -78,6 +96,9 @@ async function askGh(context: Context, { host, kind }: ForgeHost): Promise<Token
     GH_ENTERPRISE_TOKEN: undefined,
     GITHUB_ENTERPRISE_TOKEN: undefined,
   };
-  const { status, stdout } = await run(context, "gh", ["auth", "token", "--hostname", host], { env, expect: "any" });
-  return status === 0 && stdout.trim() ? { value: stdout.trim(), source: "`gh auth token`", issuer: "gh" } : undefined;
+  for (const host of namesOf(forge)) {
+    const { status, stdout } = await run(context, "gh", ["auth", "token", "--hostname", host], { env, expect: "any" });
+    if (status === 0 && stdout.trim()) return { value: stdout.trim(), source: "`gh auth token`", issuer: "gh", host };
+  }
+  return undefined;
 }

@@ -3,9 +3,10 @@ import type { Context } from "../../../system/context.js";
 import { join } from "../../../system/path.js";
 import { sshDir } from "../../../system/paths.js";
 import { eitherCase, shellQuote } from "../../../system/text.js";
+import { repositoryNameOf } from "../../forge/addresses.js";
 import { publishedHostKeys } from "../../forge/host-keys.js";
-import { knownForge } from "../../forge/hosts.js";
-import { type GitUrl, repositoryPath } from "../../git/url.js";
+import { knownForge, sshNamesOf } from "../../forge/hosts.js";
+import type { GitUrl } from "../../git/url.js";
 import { mainConfigPath, sshSharesHome } from "../config/location.js";
 import { quoteArgument } from "../config/syntax.js";
 import { type HostKeyPolicy, strictnessOption } from "../known-hosts.js";
@@ -44,12 +45,14 @@ function userConfigCommand(context: Context, { ssh }: ScriptSettings, args: stri
 /** The `case` patterns for `HOST:PORT:PATH`. A forge answers to several names and ports, and ignores case. */
 function repositoryPatterns(url: GitUrl): string {
   const forge = knownForge(url.host);
-  const hosts = forge
-    ? [...forge.sshHosts, ...(forge.fallbackHost ? [forge.fallbackHost] : [])]
-    : [url.host.toLowerCase()];
+  const hosts = forge ? sshNamesOf(forge) : [url.host.toLowerCase()];
   const port = !forge && url.protocol === "ssh" && url.port !== undefined ? url.port : "*";
-  const path = forge ? eitherCase(repositoryPath(url), shellQuote) : shellQuote(repositoryPath(url));
-  return hosts.map((host) => `${shellQuote(host)}:${port}:${path}`).join(" | ");
+  const { fullName, scpPath } = repositoryNameOf(url);
+  // The script sees a path as its URL spelled it, less any `.git`.
+  const paths = [...new Set([fullName, scpPath])]
+    .map((path) => path.replace(/\.git$/, ""))
+    .map((path) => (forge ? eitherCase(path, shellQuote) : shellQuote(path)));
+  return hosts.flatMap((host) => paths.map((path) => `${shellQuote(host)}:${port}:${path}`)).join(" | ");
 }
 
 export function wrapperScript(context: Context, settings: ScriptSettings): string {
