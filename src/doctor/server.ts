@@ -1,5 +1,6 @@
 import { existsSync, statSync } from "node:fs";
 import { listAuthorizedKeys } from "../hosting/admin/authorized-keys.js";
+import { gateGit } from "../hosting/admin/scripts.js";
 import { hasLostList } from "../hosting/admin/setup.js";
 import { authorizedKeysPath, everyLine, placeOf, wayInBy } from "../hosting/admin/ways-in.js";
 import { revokedAmong } from "../hosting/certificates/revocation-list.js";
@@ -10,7 +11,7 @@ import { disk, isFolder, isWritable, realTarget } from "../system/files.js";
 import { dirname, join } from "../system/path.js";
 import { isInside } from "../system/paths.js";
 import { platformOf } from "../system/platform.js";
-import { isExecutable, run } from "../system/runner.js";
+import { findProgram, isExecutable, run } from "../system/runner.js";
 import { plural, shellQuote } from "../system/text.js";
 import { type Finding, finding, orOk } from "./check.js";
 
@@ -45,6 +46,7 @@ export async function checkServer(context: Context): Promise<Finding[]> {
   const revoked = await revokedAmong(context, everyLine(context, disk));
   const findings = [
     ...faults.flatMap(([isFaulty, message, fix]) => (isFaulty ? finding("server", "error", message, fix) : [])),
+    ...checkGit(context),
     ...checkKeysFile(context),
     ...revoked.map((line) =>
       finding(
@@ -67,6 +69,12 @@ async function shellRunsCommands(context: Context): Promise<boolean> {
 }
 
 /** Under StrictModes, its default, sshd judges the real file and each folder above it, up to the account's home. */
+function checkGit(context: Context): Finding[] {
+  const [gates, own] = [gateGit(context), findProgram(context, "git")];
+  if (!gates || !own || realTarget(gates) === realTarget(own)) return [];
+  return [finding("server-git", "warn", `The gate runs ${gates}, while your git is ${own}.`, "gt server init")];
+}
+
 function checkKeysFile(context: Context): Finding[] {
   const { name, home, uid: own } = context.account;
   if (own === undefined || !platformOf(context).hasFileModes) return [];

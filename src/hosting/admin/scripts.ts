@@ -1,5 +1,6 @@
 import type { Change } from "../../system/change/change.js";
 import type { Context } from "../../system/context.js";
+import { readFile } from "../../system/files.js";
 import { dirname, join } from "../../system/path.js";
 import { configHome, stateDir } from "../../system/paths.js";
 import { findProgram } from "../../system/runner.js";
@@ -18,10 +19,10 @@ export interface Installation {
 
 /** sshd gives a forced command almost no PATH. If Node or gt has moved since, the usual places are tried. */
 function launcher(context: Context, { node, program }: Installation): string {
-  const folders = [
-    node,
-    ...["node", "git", "gittool", "ssh-keygen"].flatMap((name) => findProgram(context, name) ?? []),
-  ].map((path) => dirname(path));
+  const found = ["git", "ssh-keygen", "node", "gittool"].flatMap((name) => findProgram(context, name) ?? []);
+  const holdsOne = (folder: string): boolean => found.some((path) => dirname(path) === join(folder, "."));
+  // In the administrator's own order, so that each name means what it does for them. Node's folder may hold a git too.
+  const folders = [...(context.env.PATH ?? "").split(":").filter(holdsOne), dirname(node)];
   const usual = ["/usr/local/bin", "/usr/bin", "/bin", "/opt/homebrew/bin", join(context.home, ".local/bin")];
   const path = [...new Set([...folders, ...usual])].filter((folder) => folder.startsWith("/")).join(":");
   const variables = {
@@ -35,13 +36,25 @@ ${Object.entries(variables)
   .map(([name, value]) => `export ${name}=${shellQuote(value)}`)
   .join("\n")}
 unset NODE_OPTIONS NODE_EXTRA_CA_CERTS
+node=${shellQuote(node)}
+[ -x "$node" ] || node=node
 program=${shellQuote(program)}
 [ -f "$program" ] || program=$(command -v gittool) || {
   echo "gt is not installed on this server any more, so it denies everything." >&2
   exit 1
 }
-exec node "$program" "$@"
+exec "$node" "$program" "$@"
 `;
+}
+
+/** The git that the gate runs, by the PATH in its script. */
+export function gateGit(context: Context): string | undefined {
+  const script = readFile(serverPath(context, "gt"))?.toString() ?? "";
+  const quoted = /^export PATH=(.*)$/m.exec(script)?.[1] ?? "";
+  return findProgram(
+    { ...context, env: { PATH: quoted.replace(/'(\\'')?/g, (_, inner) => (inner ? "'" : "")) } },
+    "git",
+  );
 }
 
 /** The hooks that a push can reach, each with what the gate does before the repository's own runs. */

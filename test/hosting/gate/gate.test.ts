@@ -1,4 +1,4 @@
-import { chmodSync, mkdirSync, rmSync, symlinkSync } from "node:fs";
+import { chmodSync, constants, copyFileSync, mkdirSync, rmSync, symlinkSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { eventually, newHome } from "../../support/fixtures.js";
 import { startGitServer } from "../../support/git-server.js";
@@ -24,6 +24,27 @@ async function hosted(sshdLines) {
   const grant = (...args) => server.admin("server", "grant", ...args);
   return { home, server, work, reset, grant };
 }
+
+test("the gate runs the administrator's git, not one that lies beside Node", async () => {
+  const home = newHome();
+  const real = await home.must("sh", ["-c", "command -v git"]);
+  const mark = (name) => `#!/bin/sh\necho ${name} >&2\nexec ${real} "$@"\n`;
+  home.write(`${home.root}/admin/git`, mark("chosen"), 0o755);
+  home.write(`${home.root}/node/git`, mark("stray"), 0o755);
+  // Node goes by its real path, so a link would not do.
+  copyFileSync(process.execPath, `${home.root}/node/node`, constants.COPYFILE_FICLONE);
+  const env = { PATH: `${home.root}/admin:${home.root}/node:${home.env.PATH}` };
+  for (const args of [["init"], ["repo", "create", "app"], ["grant", "dev", "app", "read"]])
+    await home.must("gt", ["server", ...args], { env });
+  const request = { env: { SSH_ORIGINAL_COMMAND: "git-upload-pack 'app'" }, input: "0000" };
+  const served = await home.run(home.at(".config/gittool/server/gt"), ["server", "shell", "dev"], request);
+  expect(served).toMatchObject({ status: 0, stderr: "chosen\n" });
+
+  const warnings = async (options) =>
+    (await home.json(["doctor"], options)).checks.filter(({ id }) => id === "server-git");
+  expect(await warnings({ env })).toEqual([]);
+  expect(await warnings()).toMatchObject([{ fix: "gt server init" }]);
+});
 
 const OPERATIONS = {
   clone: (url, user) => ["clone", url, `../clone-${user}`],
