@@ -57,6 +57,7 @@ export interface Destination {
   host?: string | undefined;
   port: number;
   user?: string | undefined;
+  keyFile?: string | undefined;
 }
 
 export const API_KINDS = ["github", "gitlab", "gitea", "bitbucket"] as const;

@@ -8,19 +8,19 @@ import { GtError } from "../../system/errors.js";
 import { disk, type FileView, realTarget } from "../../system/files.js";
 import { knownForge, sshHostFor, takesNoSsh } from "../../tools/forge/hosts.js";
 import { bracketed, parseGitUrl } from "../../tools/git/url.js";
-import { hasAlias } from "../../tools/openssh/config/aliases.js";
+import { type Alias, hasAlias, resolveAlias } from "../../tools/openssh/config/aliases.js";
 import { loadSshConfig, type SshConfig } from "../../tools/openssh/config/load.js";
-import { argumentOf, type Resolution, resolveHost } from "../../tools/openssh/config/resolve.js";
+import { argumentOf, resolveHost } from "../../tools/openssh/config/resolve.js";
 import type { Draft } from "../draft.js";
 import { urlUser } from "../rules/routes.js";
 
-function toDestination(store: Store, resolution: Resolution): Destination {
-  const { host: alias, hostname, port } = resolution;
+function toDestination(store: Store, resolution: Alias): Destination {
+  const { host: alias, hostname, port, keyFile } = resolution;
   const user = argumentOf(resolution, "user") && urlUser(resolution);
-  return { alias, hostname, host: findIdentity(store, alias)?.host, port, user };
+  return { alias, hostname, host: findIdentity(store, alias)?.host, port, user, keyFile };
 }
 
-export function recordDestination(store: Store, alias: Resolution): void {
+export function recordDestination(store: Store, alias: Alias): void {
   store.destinations ??= [];
   const index = store.destinations.findIndex((other) => other.alias === alias.host);
   store.destinations.splice(index < 0 ? store.destinations.length : index, 1, toDestination(store, alias));
@@ -31,7 +31,7 @@ export function recordDestinations({ context, change, store }: Draft): void {
   if (store.identities.length === 0) return;
   const config = loadSshConfig(context, change);
   for (const { alias } of store.identities)
-    if (hasAlias(config, alias)) recordDestination(store, resolveHost(context, config, alias));
+    if (hasAlias(config, alias)) recordDestination(store, resolveAlias(context, config, alias));
 }
 
 /** Where an alias that has no Host block led. Version 0.1.0 kept no record, but its backups hold the block. */
@@ -45,7 +45,7 @@ export function formerDestination(context: Context, store: Store, alias: string)
     const before: FileView = { ...disk, read: (path) => disk.read(copies.get(realTarget(path)) ?? path) };
     try {
       const config = loadSshConfig(context, before);
-      if (hasAlias(config, alias)) return toDestination(store, resolveHost(context, config, alias));
+      if (hasAlias(config, alias)) return toDestination(store, resolveAlias(context, config, alias));
     } catch (error) {
       if (!(error instanceof GtError)) throw error;
     }

@@ -28,7 +28,7 @@ import { fragmentPath, isGenerated } from "../rules/layout.js";
 import { ruleForClone } from "../rules/precedence.js";
 import { routerCommand } from "../rules/router.js";
 import { urlUser } from "../rules/routes.js";
-import { isChosenByName, isServedBy, servicesIn } from "../rules/service.js";
+import { isChosenByName, isServedBy, type Service, servicesIn } from "../rules/service.js";
 import { aliasesForUrl, type ChooseAlias, pickAlias, realHostOf } from "./candidates.js";
 import { needsPin, pinFor, recordSelection, stageSelection } from "./selection.js";
 
@@ -161,15 +161,17 @@ async function settleAlias(
   if (isDeployAlias(resolveAlias(context, config, url.host))) return undefined;
   const store = readStore(context);
   const serviceOf = servicesIn(context, store, config);
+  // A service may stand for an identity whose Host block is lost.
+  const through = ({ alias }: Service): Promise<Alias> => confirmed(context, requireAlias(context, config, alias.host));
   // `Host github.com` is one candidate among several; `work` in a URL is a choice already made.
   const named = serviceOf(url.host);
   const chosen = named && isChosenByName(named) ? named : undefined;
-  if (chosen && parseGitUrl(typedUrl).host === url.host) return confirmed(context, chosen.alias);
+  if (chosen && parseGitUrl(typedUrl).host === url.host) return through(chosen);
   const realUrl = chosen ? withHost(fullUrl, chosen.names[0]) : fullUrl;
   const rule = ruleForClone(context, config, gitDir, realUrl);
   const ruled = rule && serviceOf(rule.alias);
-  if (ruled && isServedBy(ruled, parseGitUrl(realUrl))) return confirmed(context, ruled.alias);
-  if (chosen) return confirmed(context, chosen.alias);
+  if (ruled && isServedBy(ruled, parseGitUrl(realUrl))) return through(ruled);
+  if (chosen) return through(chosen);
   return pickAlias(await aliasesForUrl(context, config, url), options.choose, "gt clone --alias ALIAS URL");
 }
 

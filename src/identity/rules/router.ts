@@ -4,6 +4,7 @@ import { tildePath } from "../../system/paths.js";
 import { eitherCase, shellQuote } from "../../system/text.js";
 import { routerPath } from "../../tools/git/router.js";
 import { homeArguments } from "../../tools/openssh/ssh.js";
+import { UNKNOWN_HOST } from "./lost-aliases.js";
 import body from "./router.sh?raw";
 import { isChosenByName, rulePath, type Service } from "./service.js";
 
@@ -43,11 +44,18 @@ function anyOf(subject: string, patterns: string[]): string {
 }
 
 function servesTest({ names, forge, alias }: Service): string {
+  if (alias.hostname === UNKNOWN_HOST) return "true";
   const ports = forge ? ["*"] : ["", String(alias.port)];
   return anyOf(
     "$host:$port",
     names.flatMap((name) => ports.map((port) => `${eitherCase(name, shellQuote)}:${port}`)),
   );
+}
+
+/** A lost alias that is its host's own name still connects, and ssh would offer any key that it finds. */
+function keyArguments(service: Service): string[] {
+  const { keyFile } = service.alias;
+  return service.isLost && keyFile && !isChosenByName(service) ? ["-i", keyFile, "-o", "IdentitiesOnly=yes"] : [];
 }
 
 /** The script that chooses the key: this home's tables, as sh functions, above a body that is the same for all. */
@@ -60,7 +68,7 @@ export function routerScript(context: Context, { services, remoteRules, usualCom
     return `  case $path/ in ${eitherCase(rulePath(rule), shellQuote)}/*) serves ${quotedName(service)} && ${choice} ;; esac`;
   };
   const homeLines = services.flatMap((service) => {
-    const args = homeArguments(context, service.alias).map(shellQuote);
+    const args = [...homeArguments(context, service.alias), ...keyArguments(service)].map(shellQuote);
     return args.length > 0 ? `  [ "$identity" != ${quotedName(service)} ] || set -- ${args.join(" ")} "$@"` : [];
   });
   const otherDoors = new Set(services.flatMap(({ forge }) => forge?.fallbackHost ?? []));

@@ -4,6 +4,7 @@ import { canonicalHost, isSameHost, type KnownForge, knownForge } from "../../to
 import { type GitUrl, repositoryPath } from "../../tools/git/url.js";
 import { type Alias, allAliases, chosenKey } from "../../tools/openssh/config/aliases.js";
 import type { SshConfig } from "../../tools/openssh/config/load.js";
+import { lostAliases } from "./lost-aliases.js";
 import { urlUser } from "./routes.js";
 
 /** The server that an alias leads to, under all of the names that URLs may give it. */
@@ -14,31 +15,33 @@ export interface Service {
   names: [string, ...string[]];
   /** The aliases on the same server that have a key of their own. */
   aliases: string[];
+  /** Whether gt cannot find its Host block, and goes by the record. */
+  isLost: boolean;
 }
 
-/** `undefined` for an alias that has left the ssh config. */
+/** `undefined` for a name that is neither an alias nor an identity's. */
 export type ServiceLookup = (alias: string) => Service | undefined;
-
-type Known = Pick<Store, "identities" | "rules" | "destinations">;
 
 /** Returns a look-up, since most callers ask about every identity. */
 export function servicesIn(
   context: Context,
-  store: Known,
+  store: Store,
   config: SshConfig,
-  all = allAliases(context, config),
+  present = allAliases(context, config),
 ): ServiceLookup {
+  const lost = lostAliases(context, store, present);
+  const all = [...present, ...lost];
   const found = new Map<string, Service | undefined>();
   return (name) => {
     if (!found.has(name)) {
       const alias = all.find(({ host }) => host === name);
-      found.set(name, alias && serviceOf(store, all, alias));
+      found.set(name, alias && { ...serviceOf(store, all, alias), isLost: lost.includes(alias) });
     }
     return found.get(name);
   };
 }
 
-function serviceOf(store: Known, all: Alias[], alias: Alias): Service {
+function serviceOf(store: Store, all: Alias[], alias: Alias): Omit<Service, "isLost"> {
   const forge = knownForge(alias.hostname);
   const neighbours = all.filter(
     (other) => isSameHost(other.hostname, alias.hostname) && (forge !== undefined || other.port === alias.port),

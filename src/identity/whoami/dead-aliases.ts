@@ -11,10 +11,9 @@ import { type ConfigEntry, configValue, configValues, includedFile } from "../..
 import { isUrlSetting, parseGitUrl, type Rewrite, rewriteUrl } from "../../tools/git/url.js";
 import { hasAlias } from "../../tools/openssh/config/aliases.js";
 import { resolveHost } from "../../tools/openssh/config/resolve.js";
-import { KEY_TYPES } from "../../tools/openssh/keygen.js";
 import { formerDestination, withoutAlias } from "../keys/destinations.js";
-import { keyPathFor } from "../keys/names.js";
 import { fragmentPath, isGenerated } from "../rules/layout.js";
+import { keyNamedFor } from "../rules/lost-aliases.js";
 import type { Survey } from "./survey.js";
 
 const ID = "dead-alias";
@@ -45,7 +44,10 @@ export function deadAliasProblems(context: Context, known: Known, config: Config
   );
   // Under a rule, the identity's alias is used though no URL names it.
   const applied = settings.length > 0 ? configValue(config, "gittool.identity") : undefined;
-  const dead = applied === undefined ? undefined : deadAlias(context, known, config, applied);
+  const dead =
+    applied === undefined
+      ? undefined
+      : (deadAlias(context, known, config, applied) ?? lostNamesake(context, known, applied));
   const all = [...problems, (dead && lostBlock(context, known, dead)) ?? []].flat();
   return [...new Map(all.map((problem) => [problem.fix, problem])).values()];
 }
@@ -94,6 +96,12 @@ function deadAlias(context: Context, known: Known, config: ConfigEntry[], name: 
   return !name.includes(".") && (wasSelected || findIdentity(store, name)) ? { name, destination } : undefined;
 }
 
+/** An identity that is named like its host leaves no dead name behind, only a host with no key. */
+function lostNamesake(context: Context, { store, sshConfig }: Known, name: string): DeadAlias | undefined {
+  const destination = hasAlias(sshConfig, name) ? undefined : formerDestination(context, store, name);
+  return destination && [destination.hostname, destination.host].includes(name) ? { name, destination } : undefined;
+}
+
 /** `github.com-work` is the usual name of a hand-made alias, and can be no real host's. */
 function destinationInName(alias: string): Destination | undefined {
   const hostname = /^(.+\.[a-z]+)[-_][^.]+$/.exec(alias)?.[1];
@@ -105,7 +113,7 @@ function lostBlock(context: Context, { store }: Known, { name, destination }: De
   const identity = findIdentity(store, name);
   if (!identity) return undefined;
   const lost = `The identity "${name}" has lost its Host block, so git cannot connect as it.`;
-  const keyFile = KEY_TYPES.map((type) => keyPathFor(context, type, name)).find((path) => existsSync(path));
+  const keyFile = [destination?.keyFile, keyNamedFor(context, name)].find((path) => path && existsSync(path));
   if (!keyFile && destination) return { id: ID, message: lost, fix: `gt ssh remove ${shellQuote(name)}` };
   const flags = {
     alias: name,
