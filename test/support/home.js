@@ -144,10 +144,10 @@ export function createHome({
     },
     fingerprint: async (publicKey) => (await home.must("ssh-keygen", ["-lf", "-"], { input: publicKey })).split(" ")[1],
 
-    /** What `ssh -G` says of a host: each keyword with its values. */
-    async resolve(host, args = []) {
+    /** What `ssh -G` says of a host: each keyword with its values. With a `request`, it is not for a login. */
+    async resolve(host, args = [], request = []) {
       const values = {};
-      for (const line of (await home.must("ssh", [...args, "-G", "-T", host])).split("\n")) {
+      for (const line of (await home.must("ssh", [...args, "-G", "-T", host, ...request])).split("\n")) {
         const [, keyword, value] = /^(\S+) ?(.*)$/.exec(line);
         values[keyword] = [...(values[keyword] ?? []), value];
       }

@@ -5,7 +5,7 @@ import { stageAliasBlock } from "../../../src/identity/keys/alias-block.js";
 import { transact } from "../../../src/system/change/transact.js";
 import { removeHostBlocks } from "../../../src/tools/openssh/config/host-block.js";
 import { newHome, startForge } from "../../support/fixtures.js";
-import { HOSTS, sshConfigs, writeConfigs } from "../../support/ssh-configs.js";
+import { GIT_REQUEST, HOSTS, sshConfigs, writeConfigs } from "../../support/ssh-configs.js";
 
 const ADD_WORK = ["ssh", "add", "--alias", "work", "--email", "work@example.com"];
 
@@ -13,12 +13,13 @@ test("in any config, aliases offer their own key, other hosts are untouched, and
   const home = newHome();
   const context = home.context();
   const edit = (action) => transact(context, "test", {}, async (change) => ({ done: await action(change) }));
-  const others = () => Promise.all([...HOSTS.slice(1), "github.com"].map((host) => home.resolve(host)));
+  const others = () =>
+    Promise.all([...HOSTS.slice(1), "github.com"].map((host) => home.resolve(host, [], GIT_REQUEST)));
   const property = fc.asyncProperty(sshConfigs, fc.boolean(), async (files, removesInOrder) => {
     rmSync(home.at(".ssh"), { recursive: true, force: true });
     writeConfigs(home, files);
     const [bytesBefore, othersBefore] = [home.snapshot(".ssh"), await others()];
-    const { hostname } = await home.resolve("git@github.com");
+    const { hostname } = await home.resolve("git@github.com", [], GIT_REQUEST);
     const aliases = ["fresh1", "fresh2"];
     for (const alias of aliases) {
       const block = { alias, hostname: "github.com", user: "git", port: 22, keyFile: `/keys/${alias}`, extra: [] };
@@ -26,7 +27,7 @@ test("in any config, aliases offer their own key, other hosts are untouched, and
     }
     expect(await others()).toEqual(othersBefore);
     for (const alias of removesInOrder ? aliases : aliases.toReversed()) {
-      const answer = await home.resolve(alias);
+      const answer = await home.resolve(alias, [], GIT_REQUEST);
       expect(answer).toMatchObject({ hostname, user: ["git"], port: ["22"], identitiesonly: ["yes"] });
       expect(answer.identityfile.filter((file) => file !== "none")).toEqual([`/keys/${alias}`]);
       expect(answer.controlpath?.[0] ?? alias).toContain(alias);

@@ -5,17 +5,23 @@ import { readSshConfig } from "../../../src/tools/openssh/config/aliases.js";
 import { argumentOf, resolveHost, settingsOf } from "../../../src/tools/openssh/config/resolve.js";
 import { parseLine, quoteArgument } from "../../../src/tools/openssh/config/syntax.js";
 import { newHome } from "../../support/fixtures.js";
-import { HOSTS, sshConfigs, writeConfigs } from "../../support/ssh-configs.js";
+import { GIT_REQUEST, HOSTS, sshConfigs, writeConfigs } from "../../support/ssh-configs.js";
+
+const COMPARED = ["hostname", "user", "port", "identitiesonly", "identityfile", "tag", "sessiontype"];
 
 test("gt resolves every host as ssh -G does", async () => {
   const home = newHome();
   const context = home.context();
+  let compared = 0;
   const property = fc.asyncProperty(sshConfigs, async (files) => {
     writeConfigs(home, files);
     const config = await readSshConfig(context);
-    const answers = await Promise.all(HOSTS.map((host) => home.resolve(host)));
+    const answers = await Promise.all(HOSTS.map((host) => home.resolve(host, [], GIT_REQUEST)));
     for (const [index, host] of HOSTS.entries()) {
       const ours = resolveHost(context, config, host);
+      // What gt leaves to ssh, it says.
+      if (ours.undecided.some(({ keyword }) => COMPARED.includes(keyword))) continue;
+      compared += 1;
       const { hostname, user, port, identitiesonly, identityfile } = answers[index];
       const keys = [...new Set(settingsOf(ours, "identityfile").map(({ args }) => args[0]))];
       expect([ours.hostname, ours.user, String(ours.port), argumentOf(ours, "identitiesonly") ?? "no", keys]).toEqual([
@@ -27,7 +33,9 @@ test("gt resolves every host as ssh -G does", async () => {
       ]);
     }
   });
-  await fc.assert(property, { seed: 1, numRuns: Number(process.env.RUNS ?? 60) });
+  const numRuns = Number(process.env.RUNS ?? 60);
+  await fc.assert(property, { seed: 1, numRuns });
+  expect(compared).toBeGreaterThan(numRuns * HOSTS.length * 0.7);
 });
 
 test("a quoted argument reads back as it was", () => {
@@ -106,6 +114,13 @@ test.each([
     expect(stderr).toMatch(cause);
   }
   expect(home.snapshot()).toEqual(before);
+});
+
+test("checking a config runs no Match exec, however it is quoted", async () => {
+  const home = newHome();
+  home.write(".ssh/config", `Match e'x'ec "touch ${home.at("ran")}"\nMatch "exec" "touch ${home.at("ran")}" all all\n`);
+  expect((await home.gt(["ssh", "list"])).stderr).toContain("OpenSSH rejects");
+  expect(home.exists("ran")).toBe(false);
 });
 
 test("what OpenSSH accepts is accepted", async () => {
