@@ -13,6 +13,7 @@ import { shellQuote } from "../system/text.js";
 import { certificateOf } from "../tools/openssh/certificate.js";
 import type { Alias } from "../tools/openssh/config/aliases.js";
 import { isPrivateKey, type KeyFile, RESAVE_KEY, readKeyFile } from "../tools/openssh/key-file.js";
+import { unsupportedKey } from "../tools/openssh/key-support.js";
 import { shortType } from "../tools/openssh/public-key.js";
 import { type Finding, finding } from "./check.js";
 
@@ -74,6 +75,9 @@ function checkKey(context: Context, { store }: Survey, alias: Alias, key: KeyFil
     findings.push(modeFinding(context, path, 0o600, "error", "others can read this key, so ssh ignores it"));
   }
   const type = publicKey && shortType(publicKey);
+  // A DSA key with its public half in view is reported as weak, under any OpenSSH.
+  const unsupported = type === "dsa" ? undefined : unsupportedKey(context, key, subject);
+  if (unsupported) findings.push(finding("key-unreadable", "error", unsupported.message, unsupported.hint));
   if (publicKey && (type === "dsa" || (type === "rsa" && publicKey.bits < 3072))) {
     const status = type === "dsa" || publicKey.bits < 2048 ? "error" : "warn";
     findings.push(

@@ -4,9 +4,9 @@ import { startForgeApi, TOKEN } from "./forge-api.js";
 export const ALIAS = "deploy--127.0.0.1--acme-app";
 
 /** A home with a token, a forge with `acme/app`, and that forge's API. */
-export async function withApi(kind, options) {
+export async function withApi(kind, { sshdLines, ...options } = {}) {
   const home = newHome();
-  const forge = await startForge(home);
+  const forge = await startForge(home, { sshdLines });
   await forge.createRepository("acme/app", ["octo"]);
   const api = await startForgeApi(home, forge, kind, options);
   home.env.GITTOOL_FORGE_TOKEN = TOKEN;

@@ -8,11 +8,11 @@ const SHELL = readFileSync(fileURLToPath(new URL("forge-shell.sh", import.meta.u
 const NO_USER_CONFIG = { GIT_CONFIG_GLOBAL: "/dev/null" };
 
 /** A real sshd that, as a forge does, maps each key to an account and each account to its repositories. */
-export async function startForge(home, { trusted = true, name = "forge" } = {}) {
+export async function startForge(home, { trusted = true, name = "forge", sshdLines = [] } = {}) {
   const root = join(home.root, name);
   const shell = home.write(join(root, "shell"), SHELL, 0o755);
   for (const file of ["log", "access", ".ssh/authorized_keys"]) home.write(join(root, file), "");
-  const { port, knownHost } = await startSshd(home, root);
+  const { port, knownHost } = await startSshd(home, root, sshdLines);
   if (trusted)
     home.write(".ssh/known_hosts", (home.exists(".ssh/known_hosts") ? home.read(".ssh/known_hosts") : "") + knownHost);
 

@@ -56,7 +56,8 @@ export async function startSshd(home, folder, settings = [], { flags = [], users
       ...["PidFile none", "UsePAM no", "StrictModes no", "AuthenticationMethods publickey", "MaxStartups 200"],
       "AcceptEnv GIT_PROTOCOL",
       ...helpers.map(([keyword, path]) => `${keyword} "${path}"`),
-      ...versionSettings,
+      // The first value wins, and a test's Match blocks must come last.
+      ...versionSettings.filter((line) => !settings.some((own) => own.split(" ")[0] === line.split(" ")[0])),
       ...settings,
     ];
     const config = home.write(join(folder, "sshd_config"), `${lines.join("\n")}\n`);

@@ -5,6 +5,7 @@ import type { Store } from "../../store/types.js";
 import type { Context } from "../../system/context.js";
 import { isSameHost, knownForge } from "../../tools/forge/hosts.js";
 import { agentLines } from "../../tools/openssh/agent.js";
+import { CERTIFICATE_TYPE } from "../../tools/openssh/certificate.js";
 import { type Alias, agentSocketOf, resolveAlias } from "../../tools/openssh/config/aliases.js";
 import type { SshConfig } from "../../tools/openssh/config/load.js";
 import { keyFilesFor, keyId, keysInSshFolder, offerOrder } from "../../tools/openssh/config/offers.js";
@@ -202,7 +203,7 @@ function hasKeysWithoutName(context: Context, host: Alias, agent: string[]): boo
   const hasCertificateFile =
     settingsOf(host, "certificatefile").length > 0 ||
     keyFilesFor(context, host).some((file) => tryReadKeyFile(`${file}-cert.pub`));
-  return !hasCertificateFile && agent.some((line) => /^\S+-cert-v01@openssh\.com /.test(line));
+  return !hasCertificateFile && agent.some((line) => CERTIFICATE_TYPE.test(line.split(" ")[0] ?? ""));
 }
 
 function keysOf({ files, agentKeys }: Pin): string {

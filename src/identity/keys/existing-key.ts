@@ -14,6 +14,7 @@ import {
   readKeyFile,
   tryReadKeyFile,
 } from "../../tools/openssh/key-file.js";
+import { requireSupportedKey } from "../../tools/openssh/key-support.js";
 import { derivePublicKey } from "../../tools/openssh/keygen.js";
 import { keyLine, type PublicKey } from "../../tools/openssh/public-key.js";
 
@@ -70,6 +71,7 @@ export async function adoptKey(
   passphrase: string | undefined,
 ): Promise<PublicKey> {
   const { path } = key;
+  requireSupportedKey(context, key, path);
   if (isPrivateKey(key) && isOpenToOthers(path)) {
     throw new GtError(
       "invalid-key",

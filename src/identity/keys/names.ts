@@ -48,5 +48,5 @@ export function isNamedFor(context: Context, keyFile: string, alias: string): bo
 }
 
 export function aliasFromKeyPath(path: string): string {
-  return basename(path, ".pub").replace(/^id_(ed25519|ecdsa|rsa)([-_]sk)?_(?!sk$)(?=.)/, "");
+  return basename(path, ".pub").replace(/^id_(mldsa44[-_]ed25519|ed25519|ecdsa|rsa)([-_]sk)?_(?!sk$)(?=.)/, "");
 }

@@ -8,6 +8,7 @@ import { type Alias, readSshConfig, requireAlias } from "../../tools/openssh/con
 import { refusalInLog } from "../../tools/openssh/config/refusal.js";
 import { DOCTOR_FIX } from "../../tools/openssh/config/risks.js";
 import { type KeyFile, RESAVE_KEY, tryReadKeyFile } from "../../tools/openssh/key-file.js";
+import { unsupportedKey } from "../../tools/openssh/key-support.js";
 import { knownHostsName, requireLegibleKnownHosts } from "../../tools/openssh/known-hosts.js";
 import { type Probe, type ProbeFailure, probe } from "../../tools/openssh/probe.js";
 import { keyFromLine } from "../../tools/openssh/public-key.js";
@@ -35,6 +36,11 @@ export async function testIdentity(context: Context, name: string): Promise<Conn
   const key = tryReadKeyFile(alias.keyFile);
   const account = answer.failure ? undefined : greetedAccount(answer.message);
   const base = { alias: name, hostname: alias.hostname, account: account ?? null };
+  const unsupported = answer.failure === "key-refused" && key && unsupportedKey(context, key, key.path);
+  if (unsupported) {
+    const { message, hint = null } = unsupported;
+    return { ...base, accepted: false, cause: "key-unusable", message, fix: hint };
+  }
   if (answer.failure) return { ...base, accepted: false, ...explainFailure(alias, key, answer, answer.failure) };
 
   const own = key?.publicKey?.fingerprint;

@@ -24,10 +24,12 @@ export interface Certificate {
 
 /** How many fields the certified key has. See OpenSSH's PROTOCOL.certkeys. */
 const KEY_FIELDS: [RegExp, number][] = [
-  [/^ssh-ed25519-/, 1],
+  [/^ssh-(mldsa44-)?ed25519-/, 1],
   [/^(ssh-rsa|ecdsa-|sk-ssh-ed25519)/, 2],
   [/^sk-ecdsa-/, 3],
 ];
+/** How the name of a certificate's type ends. */
+export const CERTIFICATE_TYPE = /-cert(-v01@openssh\.com)?$/;
 const LAST_SECOND = 253_402_300_799n;
 
 /** Reads `TYPE BASE64`, or the base64 alone. */
@@ -35,9 +37,9 @@ export function parseCertificate(text: string): Certificate | undefined {
   const reader = new WireReader(Buffer.from(/AAAA[\w+/]+/.exec(text)?.[0] ?? "", "base64"));
   const type = reader.text();
   const fields = KEY_FIELDS.find(([pattern]) => pattern.test(type))?.[1];
-  if (!type.endsWith("-cert-v01@openssh.com") || fields === undefined) return undefined;
+  if (!CERTIFICATE_TYPE.test(type) || fields === undefined) return undefined;
   const [, ...keyFields] = Array.from({ length: 1 + fields }, () => reader.bytes());
-  const keyType = type.replace("-cert-v01@openssh.com", type.startsWith("sk-") ? "@openssh.com" : "");
+  const keyType = type.replace(CERTIFICATE_TYPE, /^sk-|mldsa.*@/.test(type) ? "@openssh.com" : "");
   const long = (): bigint => (BigInt(reader.number()) << 32n) + BigInt(reader.number());
   const [serial, , keyId, names, after, before] = [
     long(),

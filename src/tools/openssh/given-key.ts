@@ -20,7 +20,7 @@ export function readGivenKeys(input: string | Buffer, source: string): [PublicKe
   ).map((key, index) => {
     if (!key)
       return fail(
-        text.includes("-cert-v01@")
+        /-cert(-v01@| )/.test(text)
           ? "is a certificate"
           : `is not an SSH public key${lines.length > 1 ? `, at its entry ${index + 1}` : ""}`,
       );

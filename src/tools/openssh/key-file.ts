@@ -8,6 +8,7 @@ import { WireReader } from "./wire.js";
 export const KEY_SIZE_LIMIT = 64 * 1024;
 export const RESAVE_KEY = "Save it in OpenSSH's format, with Unix line ends, a last newline and no byte-order mark.";
 const OPENSSH_MAGIC = "openssh-key-v1\0";
+const DSA_OID = "06072a8648ce380401";
 
 /** What can be learned of a key file without its passphrase. */
 export interface KeyContents {
@@ -15,6 +16,8 @@ export interface KeyContents {
   encrypted: boolean;
   /** For OpenSSH's format: whether its fields add up. */
   isWhole?: boolean;
+  /** A PEM file shows no public half, but may show that much of its type. */
+  isPemDsa?: boolean;
   /** Hidden in a PEM file. */
   publicKey?: PublicKey | undefined;
 }
@@ -26,9 +29,12 @@ export function inspectKey(text: string): KeyContents {
     const publicKey = keyFromLine(text.split("\n").find((line) => /^\s*[^\s#]/.test(line)) ?? "");
     return { format: publicKey ? "public" : "unknown", encrypted: false, publicKey };
   }
-  if (label !== "OPENSSH ") return { format: "pem", encrypted: label === "ENCRYPTED " || body.includes(",ENCRYPTED") };
-
   const bytes = Buffer.from(body, "base64");
+  if (label !== "OPENSSH ") {
+    const isPemDsa = label === "DSA " || (label === "" && bytes.subarray(0, 32).includes(DSA_OID, 0, "hex"));
+    return { format: "pem", encrypted: label === "ENCRYPTED " || body.includes(",ENCRYPTED"), isPemDsa };
+  }
+
   const reader = new WireReader(bytes.subarray(OPENSSH_MAGIC.length));
   const [cipher] = [reader.text(), reader.text(), reader.bytes(), reader.number()];
   const publicKey =

@@ -8,7 +8,7 @@ import { inspectKey } from "./key-file.js";
 import { answering } from "./passphrase.js";
 import { keyFromLine, type PublicKey } from "./public-key.js";
 
-export const KEY_TYPES = ["ed25519", "ecdsa", "rsa", "ed25519-sk", "ecdsa-sk"] as const;
+export const KEY_TYPES = ["ed25519", "ecdsa", "rsa", "ed25519-sk", "ecdsa-sk", "mldsa44-ed25519"] as const;
 export type KeyType = (typeof KEY_TYPES)[number];
 
 export interface KeyPair {

@@ -20,6 +20,9 @@ const LAYOUTS = new Map<string, { fields: number; sizeField: number; bits?: numb
   ["ecdsa-sha2-nistp384", { fields: 2, sizeField: 1, bits: 384, bytes: 97 }],
   ["ecdsa-sha2-nistp521", { fields: 2, sizeField: 1, bits: 521, bytes: 133 }],
   ["sk-ecdsa-sha2-nistp256@openssh.com", { fields: 3, sizeField: 1, bits: 256, bytes: 65 }],
+  ["ssh-mldsa44-ed25519", { fields: 1, sizeField: 0, bits: 512, bytes: 1344 }],
+  // Its name when it first came.
+  ["ssh-mldsa44-ed25519@openssh.com", { fields: 1, sizeField: 0, bits: 512, bytes: 1344 }],
   ["ssh-rsa", { fields: 2, sizeField: 1 }],
   ["ssh-dss", { fields: 4, sizeField: 0 }],
 ]);
@@ -66,8 +69,8 @@ export function keyLine({ type, blob, comment }: PublicKey): string {
 }
 
 /** The name that `ssh-keygen -t` uses. */
-export function shortType({ type }: PublicKey): string {
-  const family = /ed25519|ecdsa|rsa/.exec(type)?.[0] ?? "dsa";
+export function shortType({ type }: Pick<PublicKey, "type">): string {
+  const family = /(mldsa44-)?ed25519|ecdsa|rsa/.exec(type)?.[0] ?? "dsa";
   return type.startsWith("sk-") ? `${family}-sk` : family;
 }
 

@@ -3,6 +3,7 @@ import { listFolder } from "../../../system/files.js";
 import { join } from "../../../system/path.js";
 import { sshDir } from "../../../system/paths.js";
 import { tryReadKeyFile } from "../key-file.js";
+import { unsupportedKey } from "../key-support.js";
 import type { PublicKey } from "../public-key.js";
 import { namesFile, pathOf } from "./aliases.js";
 import { defaultKeyFiles } from "./location.js";
@@ -12,7 +13,10 @@ import { type Resolution, settingsOf } from "./resolve.js";
 export function keyFilesFor(context: Context, host: Resolution, given: string[] = []): string[] {
   const lines = settingsOf(host, "identityfile");
   const named = [...given, ...lines.filter(namesFile).map((setting) => pathOf(context, host, setting))];
-  return (given.length + lines.length > 0 ? named : defaultKeyFiles(context)).filter((file) => tryReadKeyFile(file));
+  return (given.length + lines.length > 0 ? named : defaultKeyFiles(context)).filter((file) => {
+    const key = tryReadKeyFile(file);
+    return key && !unsupportedKey(context, key, file);
+  });
 }
 
 /** A key's blob; or, for an old encrypted file that hides it, the path. */

@@ -6,6 +6,7 @@ import { requireInput } from "../../../system/input.js";
 import { userPath } from "../../../system/paths.js";
 import { runSync } from "../../../system/runner.js";
 import { inspectKey, KEY_SIZE_LIMIT } from "../key-file.js";
+import { requireSupportedKey } from "../key-support.js";
 import { mendPrivateKey } from "../mend-key.js";
 import { answering } from "../passphrase.js";
 
@@ -56,7 +57,9 @@ export function placeKey(
   file: string,
   passphrase: string | undefined,
 ): string {
-  const { format, encrypted } = inspectKey(text);
+  const contents = inspectKey(text);
+  requireSupportedKey(context, contents, label);
+  const { format, encrypted } = contents;
   if (encrypted && !passphrase) {
     throw new GtError(
       "passphrase-needed",
