@@ -1,3 +1,4 @@
+import { stageKeychain } from "../../secrets/agent/keychain.js";
 import { setVaultLink } from "../../secrets/vault/settings.js";
 import { readMaster } from "../../secrets/vault/vault.js";
 import { requireValidAuthor } from "../../store/author.js";
@@ -117,6 +118,7 @@ export async function addIdentity(context: Context, given: AddOptions): Promise<
       : await stageNewKey(context, change, keyFile, type, options);
 
     setVaultLink(context, change, alias, options.vault ?? false);
+    await stageKeychain(context, change, alias, options.passphrase);
     const identity = ensureIdentity(store, alias);
     identity.name = options.name?.trim();
     identity.email = options.email ?? usableEmailOf(key);

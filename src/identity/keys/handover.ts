@@ -1,11 +1,19 @@
 import { existsSync } from "node:fs";
+import { stageKeychain, usesKeychain } from "../../secrets/agent/keychain.js";
 import { isLinked } from "../../secrets/vault/links.js";
 import { findIdentity } from "../../store/store.js";
 import type { Context } from "../../system/context.js";
 import { GtError } from "../../system/errors.js";
 import { disk, type FileView, isWritable, realTarget } from "../../system/files.js";
 import { configValue } from "../../tools/git/config.js";
-import { type Alias, allAliases, readSshConfig, requireAlias } from "../../tools/openssh/config/aliases.js";
+import {
+  type Alias,
+  allAliases,
+  readSshConfig,
+  requireAlias,
+  resolveAlias,
+} from "../../tools/openssh/config/aliases.js";
+import { loadSshConfig } from "../../tools/openssh/config/load.js";
 import { isPrivateKey, type KeyFile, publicFileCommand, readKeyFile } from "../../tools/openssh/key-file.js";
 import type { PublicKey } from "../../tools/openssh/public-key.js";
 import type { Draft } from "../draft.js";
@@ -76,11 +84,13 @@ export async function handOver(draft: Draft, old: KeyInUse, next: PublicKey, opt
   const { context, change } = draft;
   if (options.sign !== false) await handOverSigning(draft, old, next, options.revoke ?? false);
   for (const alias of old.sharers) await stageDisconnection(context, change, alias);
+  await stageKeychain(context, change, old.alias.host, options.passphrase);
+  if (old.file.encrypted && usesKeychain(context, old.alias))
+    change.inform("The Keychain keeps one passphrase for a path, so ssh may ask for the old key's passphrase again.");
+  const staged = resolveAlias(context, loadSshConfig(context, change), old.alias.host);
   if (options.agent !== false) {
     await stageUnloading(context, change, old.alias, old.publicKey);
-    change.afterwards(`load ${old.file.path} into ssh-agent`, () =>
-      offerToAgent(context, old.alias, options.passphrase),
-    );
+    change.afterwards(`load ${old.file.path} into ssh-agent`, () => offerToAgent(context, staged, options.passphrase));
   }
   if (change.read(`${old.file.path}-cert.pub`))
     change.warn(`${old.file.path}-cert.pub certifies the other key. Have a new one issued.`);

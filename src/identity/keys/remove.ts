@@ -1,3 +1,4 @@
+import { usesKeychain } from "../../secrets/agent/keychain.js";
 import { linkedAliases, readVaultSettings, setVaultLink } from "../../secrets/vault/settings.js";
 import { isDeployAlias } from "../../store/deploy-alias.js";
 import { forgetIdentity } from "../../store/store.js";
@@ -10,6 +11,7 @@ import { configValue } from "../../tools/git/config.js";
 import { type Alias, allAliases, hasAlias, readSshConfig, resolveAlias } from "../../tools/openssh/config/aliases.js";
 import { removeHostBlocks } from "../../tools/openssh/config/host-block.js";
 import { loadSshConfig } from "../../tools/openssh/config/load.js";
+import { releaseIgnoringLine } from "../../tools/openssh/config/use-keychain.js";
 import { earlierKeyFiles, pendingKeyFile, tryReadKeyFile } from "../../tools/openssh/key-file.js";
 import { askSshUnlessRefused } from "../../tools/openssh/ssh.js";
 import type { Draft } from "../draft.js";
@@ -43,6 +45,7 @@ export function removeIdentity(context: Context, options: RemoveOptions): Promis
     // A deploy key's checkout is left alone: on the real host it would fetch with somebody's own key.
     const isDeployKey = isDeployAlias(alias ?? { host: name });
     if (alias && !isDeployKey) recordDestination(draft.store, alias);
+    releaseIgnoringLine(context, change, name);
     // These also tidy up after a block that was deleted by hand.
     removeHostBlocks(context, change, name);
     if (!isDeployKey) await restoreRealHost(draft, name);
@@ -86,6 +89,9 @@ async function releaseKey(draft: Draft, alias: Alias, purge: boolean): Promise<s
     .flatMap((path) => [path, `${path}.pub`])
     .filter((path) => !isLink(path) && change.read(path));
   for (const path of files) change.remove(path, { secret: true, purge });
+  // Whoever restores the key may have long forgotten the passphrase.
+  if (key.encrypted && usesKeychain(context, alias))
+    change.inform(`Any passphrase in the Keychain stays there, as "SSH: ${keyFile}". Keychain Access can delete it.`);
   if (purge)
     change.afterwards("delete the key's copies in earlier backups", async () =>
       purgeCopies(context, files.map(realTarget)),

@@ -15,7 +15,7 @@ function ownSettings(config: SshConfig): Setting[] {
   return config.blocks.flatMap(({ settings, isSystem, isPerHost }) => (isSystem || isPerHost ? [] : settings));
 }
 
-function patternsIn(settings: Setting[]): string[] {
+export function patternsIn(settings: Setting[]): string[] {
   return settings.flatMap(({ keyword, args }) => (keyword === "ignoreunknown" ? (args[0]?.split(",") ?? []) : []));
 }
 
