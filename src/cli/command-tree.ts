@@ -1,4 +1,6 @@
 import type { Command } from "commander";
+import type { Context } from "../system/context.js";
+import { requireServing } from "../system/platform.js";
 import type { Session } from "./session.js";
 
 export interface Verb {
@@ -10,6 +12,8 @@ export interface Verb {
 export interface Noun {
   summary: string;
   verbs: Record<string, Verb | Noun>;
+  /** Throws where none of the verbs can work. */
+  require?(context: Context): void;
 }
 
 /** Every command. Each is loaded only when it is run or listed, which keeps start-up short. */
@@ -101,6 +105,7 @@ export const COMMANDS: Record<string, Verb | Noun> = {
   "remote-proto": { load: () => import("./commands/remote-proto.js") },
   server: {
     summary: "Host repositories on this account, with access by key",
+    require: requireServing,
     verbs: {
       init: { load: () => import("./commands/server/init.js") },
       user: {

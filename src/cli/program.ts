@@ -47,6 +47,7 @@ async function addCommands(
     if (name !== wanted && entryOf(entries, wanted)) continue;
     if ("verbs" in entry) {
       const noun = new Command(name).usage("COMMAND [options]").description(entry.summary).enablePositionalOptions();
+      noun.hook("preAction", () => entry.require?.(session.context));
       await addCommands(session, noun, entry.verbs, name === wanted ? rest : []);
       withExamples(
         noun,

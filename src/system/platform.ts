@@ -1,5 +1,7 @@
 import type { Context, Environment } from "./context.js";
+import { GtError } from "./errors.js";
 import { join } from "./path.js";
+import { configHome } from "./paths.js";
 import { windowsEnvironment } from "./windows/environment.js";
 import { type Launch, windowsLaunch } from "./windows/launch.js";
 import { findWindowsProgram, isPosixLayer, toolsOf } from "./windows/tools.js";
@@ -26,6 +28,8 @@ export interface Platform {
   opensLoginShells: boolean;
   /** Whether `C:` starts a path. Elsewhere git takes it for the host `C`. */
   hasDriveLetters: boolean;
+  /** Whether a file cannot be replaced while another program, such as a virus scanner, has it open. */
+  locksOpenFiles: boolean;
   /** Whether sshd can run gt's gate. */
   canServe: boolean;
   /** Whether ssh-keygen and ssh-add, with no terminal, take a passphrase from standard input. */
@@ -38,6 +42,8 @@ export interface Platform {
   environment(given: Environment, accountHome: string): Environment;
   openSsh(env: Environment): OpenSsh;
   gpgHome(context: Context): string;
+  /** The user's PowerShell, and the usual folder of its profile. */
+  powerShell(context: Context): { program: string; folder: string };
   /** Set where a search of `PATH` is not enough. `launch` gives nothing for a program that is missing. */
   programs?: {
     find(place: Place, name: string): string | undefined;
@@ -50,12 +56,14 @@ const POSIX: Platform = {
   hasKeychain: false,
   opensLoginShells: false,
   hasDriveLetters: false,
+  locksOpenFiles: false,
   canServe: true,
   promptsReadInput: true,
   sharedTemporaryFolders: ["/tmp", "/dev/shm", "/var/tmp"],
   environment: (given) => given,
   openSsh: () => ({ systemFolder: "/etc/ssh", followsHome: false }),
   gpgHome: ({ home }) => join(home, ".gnupg"),
+  powerShell: (context) => ({ program: "pwsh", folder: join(configHome(context), "powershell") }),
 };
 
 const MACOS: Platform = { ...POSIX, hasKeychain: true, opensLoginShells: true };
@@ -64,6 +72,7 @@ const WINDOWS: Platform = {
   ...POSIX,
   hasFileModes: false,
   hasDriveLetters: true,
+  locksOpenFiles: true,
   canServe: false,
   promptsReadInput: false,
   sharedTemporaryFolders: [],
@@ -80,6 +89,12 @@ const WINDOWS: Platform = {
     const { APPDATA } = context.env;
     return gpgFolder && APPDATA && !isPosixLayer(gpgFolder) ? join(APPDATA, "gnupg") : POSIX.gpgHome(context);
   },
+  powerShell({ env, account }) {
+    // From version 6 on it adds these folders of its own. The one that comes with Windows is 5.1.
+    const isRecent = /\\PowerShell\\Modules/i.test(env.PSMODULEPATH ?? "");
+    const folder = join(account.home, "Documents", isRecent ? "PowerShell" : "WindowsPowerShell");
+    return { program: isRecent ? "pwsh" : "powershell", folder };
+  },
   programs: { find: findWindowsProgram, launch: windowsLaunch },
 };
 
@@ -89,4 +104,13 @@ export function platformOf({ platform }: Pick<Context, "platform">): Platform {
 
 export function openSshOf(context: Context): OpenSsh {
   return platformOf(context).openSsh(context.env);
+}
+
+export function requireServing(context: Context): void {
+  if (platformOf(context).canServe) return;
+  throw new GtError(
+    "unsupported-platform",
+    "gt cannot host repositories on Windows: the gate needs a Unix account and its sshd. Nothing was changed.",
+    "Run the server on Linux, macOS or in WSL. Its users can be on Windows.",
+  );
 }
