@@ -2,6 +2,7 @@ import { closeSync, constants, existsSync, openSync, readSync, statSync } from "
 import type { Context } from "./context.js";
 import { errnoOf, fileError, GtError } from "./errors.js";
 import { CONFIG_SIZE_LIMIT, readFile, tooLarge } from "./files.js";
+import { pause } from "./pause.js";
 import { announceWait, INPUT_WAIT_MS, SILENT_WAIT_MS } from "./waiting.js";
 
 const PAUSE_MS = 10;
@@ -36,7 +37,7 @@ function readPipe(context: Context, path: string, sizeLimit: number): Buffer {
       size += count ?? 0;
       if (size > sizeLimit) throw tooLarge(path, sizeLimit);
       if (count) continue;
-      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, PAUSE_MS);
+      pause(PAUSE_MS);
       waited += PAUSE_MS;
       if (waited === SILENT_WAIT_MS) announceWait(context, `the program that writes to ${path}`, INPUT_WAIT_MS);
     }

@@ -1,6 +1,7 @@
 import { fstatSync, writeSync } from "node:fs";
 import type { Environment, Notice } from "../../system/context.js";
 import { errnoOf } from "../../system/errors.js";
+import { pause } from "../../system/pause.js";
 import { printable, withoutCredentials } from "../../system/text.js";
 
 const COLOURS = { bold: 1, dim: 2, red: 31, green: 32, yellow: 33, cyan: 36 };
@@ -113,7 +114,7 @@ export class Terminal {
         // The reader, such as `head`, has had enough, or the terminal is gone.
         if (errnoOf(error) === "EPIPE" || errnoOf(error) === "EIO") return;
         if (errnoOf(error) !== "EAGAIN") throw error;
-        Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 5);
+        pause(5);
       }
     }
   }

@@ -12,6 +12,11 @@ import {
 } from "node:fs";
 import { errnoOf, fileError } from "../errors.js";
 import { basename, dirname, join } from "../path.js";
+import { pause } from "../pause.js";
+import { platformOf } from "../platform.js";
+
+const PAUSE_MS = 20;
+const READER_WAIT_MS = 3000;
 
 export interface Ownership {
   mode: number;
@@ -54,10 +59,24 @@ export function siblingOf(path: string): string {
   return join(dirname(path), `.${basename(path)}.gt-new`);
 }
 
+/** Renames, and on Windows waits a little for whoever is reading the file. */
+export function move(from: string, to: string): void {
+  for (let waited = 0; ; waited += PAUSE_MS) {
+    try {
+      renameSync(from, to);
+      return;
+    } catch (error) {
+      const mayPass = platformOf(process).locksOpenFiles && /^E(PERM|BUSY|ACCES)$/.test(errnoOf(error) ?? "");
+      if (!mayPass || waited >= READER_WAIT_MS) throw error;
+      pause(PAUSE_MS);
+    }
+  }
+}
+
 export function replaceFile(path: string, contents: Buffer | string, ownership: Ownership): void {
   rmSync(siblingOf(path), { force: true });
   createSynced(siblingOf(path), contents, ownership);
-  renameSync(siblingOf(path), path);
+  move(siblingOf(path), path);
   syncFolder(dirname(path));
 }
 

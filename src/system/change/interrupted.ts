@@ -1,10 +1,10 @@
 // Brings the files of a change that was cut short to one whole state, whatever a person has edited since.
-import { renameSync, rmSync } from "node:fs";
+import { rmSync } from "node:fs";
 import { applyPatch, structuredPatch } from "diff";
 import { GtError } from "../errors.js";
 import { readFile } from "../files.js";
 import { basename, dirname } from "../path.js";
-import { removeEmptyFolders, replaceFile, siblingOf, syncFolder, writing } from "./durable.js";
+import { move, removeEmptyFolders, replaceFile, siblingOf, syncFolder, writing } from "./durable.js";
 import { copyPath, digest, type Manifest, type ManifestEntry } from "./manifest.js";
 
 export interface Found {
@@ -62,7 +62,7 @@ export function finish(files: Found[]): Resolution {
     if (kept.includes(file)) {
       if (state === "after") put(entry, whole(entry, old, entry.before));
     } else if (state === "before") {
-      writing(entry.path, () => (waiting ? renameSync(siblingOf(entry.path), entry.path) : rmSync(entry.path)));
+      writing(entry.path, () => (waiting ? move(siblingOf(entry.path), entry.path) : rmSync(entry.path)));
     } else if (state === "edited" && (waiting || entry.after === null)) {
       const contents = merged(file);
       if (contents) put(entry, contents);
@@ -81,7 +81,7 @@ export function undo(files: Found[], createdFolders: string[], wasBegun: boolean
   for (const { entry } of files) if (entry.before !== null) rmSync(siblingOf(entry.path), { force: true });
   // New files go last: by then a key that moved is back at its old name, and no config names a new one.
   for (const { entry, old } of changed) if (entry.before !== null) put(entry, whole(entry, old, entry.before));
-  for (const { entry, state } of kept) if (state === "before") renameSync(siblingOf(entry.path), entry.path);
+  for (const { entry, state } of kept) if (state === "before") move(siblingOf(entry.path), entry.path);
   for (const file of changed)
     if (file.entry.before === null && !kept.includes(file)) writing(file.entry.path, () => rmSync(file.entry.path));
   tidy(files);

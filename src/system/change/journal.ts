@@ -1,4 +1,4 @@
-import { chownSync, existsSync, mkdirSync, renameSync, rmSync, statSync } from "node:fs";
+import { chownSync, existsSync, mkdirSync, rmSync, statSync } from "node:fs";
 import { type Context, warn } from "../context.js";
 import { GtError } from "../errors.js";
 import { readFile, sameBytes } from "../files.js";
@@ -7,7 +7,7 @@ import { dirname, join } from "../path.js";
 import { backupsDir, journalDir } from "../paths.js";
 import { nextBackupId, pruneBackups } from "./backups.js";
 import type { FileEdit } from "./change.js";
-import { createSynced, replaceFile, siblingOf, syncFolder, writing } from "./durable.js";
+import { createSynced, move, replaceFile, siblingOf, syncFolder, writing } from "./durable.js";
 import { finish, inspect, mustFinish, type Resolution, undo } from "./interrupted.js";
 import {
   COMPLETE,
@@ -75,14 +75,14 @@ export function putInPlace(manifest: Manifest, edits: FileEdit[]): void {
     if (!sameBytes(readFile(path), before)) {
       throw new GtError("changed-meanwhile", `Another program changed ${path} just now.`, "Run this again.");
     }
-    writing(path, () => (after ? renameSync(siblingOf(path), path) : rmSync(path)));
+    writing(path, () => (after ? move(siblingOf(path), path) : rmSync(path)));
   }
   for (const folder of new Set(edits.map((edit) => dirname(edit.path)))) writing(folder, () => syncFolder(folder));
 }
 
 export function commit(context: Context): void {
   const journal = journalDir(context);
-  writing(journal, () => renameSync(join(journal, PENDING), join(journal, COMPLETE)));
+  writing(journal, () => move(join(journal, PENDING), join(journal, COMPLETE)));
 }
 
 /**
@@ -110,7 +110,7 @@ function archive(context: Context, manifest: Manifest): void {
   });
   keepStoreCopy(context, manifest);
   makeFolders(backupsDir(context));
-  renameSync(journal, join(backupsDir(context), manifest.id));
+  move(journal, join(backupsDir(context), manifest.id));
   pruneBackups(context);
 }
 
@@ -124,7 +124,7 @@ function resolve(context: Context, manifest: Manifest): Resolution["outcome"] {
     archive(context, manifest);
     return "finished";
   }
-  if (!isUndoing) renameSync(join(journal, PENDING), join(journal, UNDOING));
+  if (!isUndoing) move(join(journal, PENDING), join(journal, UNDOING));
   const resolution = undo(files, manifest.createdFolders, isUndoing);
   report(context, manifest, resolution);
   if (resolution.doubtful.length > 0) {
