@@ -4,7 +4,7 @@ import type { Socket } from "node:net";
 import { withCleanup } from "./cleanup.js";
 import { type Context, type Environment, warn } from "./context.js";
 import { errnoOf, GtError, messageOf } from "./errors.js";
-import { join } from "./path.js";
+import { isAbsolute, join } from "./path.js";
 import { platformOf } from "./platform.js";
 import { forwardingSignals, reachesWholeJob } from "./signals.js";
 import { decodeText } from "./text.js";
@@ -254,6 +254,7 @@ function launchError(program: string, error: Error): GtError {
 export function findProgram(context: Context, name: string): string | undefined {
   const { programs } = platformOf(context);
   if (programs) return programs.find(context, name);
+  if (isAbsolute(name)) return [name].find(isExecutable);
   return (context.env.PATH ?? "")
     .split(":")
     .filter(Boolean)

@@ -8,6 +8,7 @@ import { findVault } from "../../secrets/vault/vault.js";
 import { emailFault } from "../../store/author.js";
 import { GtError } from "../../system/errors.js";
 import { isFolder } from "../../system/files.js";
+import { respell } from "../../system/path.js";
 import { sshDir, tildePath, userPath } from "../../system/paths.js";
 import { shellQuote } from "../../system/text.js";
 import { configValue } from "../../tools/git/config.js";
@@ -79,7 +80,7 @@ async function settleKeyPath(
     throw new GtError("usage", "The key is named twice.", "Give one of FILE, FRAGMENT, --path and --pattern.");
   }
   const isFile = (text: string): boolean => existsSync(userPath(context, text)) && !isFolder(userPath(context, text));
-  if (argument !== undefined && (argument.includes("/") || isFile(argument))) return argument;
+  if (argument !== undefined && (respell(argument).includes("/") || isFile(argument))) return argument;
   const fragment = pattern ?? argument;
   if (fragment === undefined) return path;
 

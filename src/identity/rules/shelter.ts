@@ -21,7 +21,7 @@ export function shelteredIncludes(includes: ConditionalInclude[]): ConditionalIn
 
 /** What the path of every repository under the condition starts with. Empty where it may apply anywhere. */
 function fixedStart(context: Context, { condition, entry }: ConditionalInclude): string {
-  const start = /^gitdir(?:\/i)?:([~.]?\/[^*?[\\]*)/.exec(condition)?.[1];
+  const start = /^gitdir(?:\/i)?:((?:[~.]|[a-z]:)?\/[^*?[\\]*)/i.exec(condition)?.[1];
   if (start === undefined) return "";
   return includedFile(context, { ...entry, value: start }).replace(/\/?$/, start.endsWith("/") ? "/" : "");
 }
@@ -54,7 +54,7 @@ function tryRealTarget(link: string): string {
 }
 
 /** git has no "not", so this lists each way in which a path can part from all of the starts. */
-function patternsOutside(starts: string[], shared = ""): string[] {
+function patternsOutside(starts: string[], shared: string): string[] {
   if (starts.includes(shared)) return [];
   const next = [...new Set(starts.map((start) => String.fromCodePoint(start.codePointAt(shared.length) ?? 0)))];
   const prefix = literalPattern(shared);
@@ -62,8 +62,8 @@ function patternsOutside(starts: string[], shared = ""): string[] {
     .filter((character) => character !== "/")
     .map((character) => character.replace(/[\]\\^!-]/, "\\$&"));
   const parting = `${prefix}${others.length > 0 ? `[!${others.join("")}]` : "?"}*`;
-  const here = shared === "" ? [] : [parting, `${parting}/**`];
-  if (shared !== "" && !next.includes("/") && !shared.endsWith("/")) here.push(`${prefix}/**`);
+  const here = [parting, `${parting}/**`];
+  if (!next.includes("/") && !shared.endsWith("/")) here.push(`${prefix}/**`);
   const deeper = next.flatMap((character) =>
     patternsOutside(
       starts.filter((start) => start.startsWith(shared + character)),
@@ -71,6 +71,20 @@ function patternsOutside(starts: string[], shared = ""): string[] {
     ),
   );
   return [...here, ...deeper];
+}
+
+/** git lets a pattern that starts at no root match anywhere, so on Windows each drive is taken by itself. */
+function patternsOutsideRoots(starts: string[]): string[] {
+  const rootOf = (start: string): string => start.slice(0, start.indexOf("/") + 1);
+  const roots = [...new Set(starts.map(rootOf))];
+  const drives = roots.flatMap((root) => (root === "/" ? [] : root.charAt(0)));
+  const onRoot = (root: string): string[] => starts.filter((start) => rootOf(start) === root);
+  return [
+    ...roots.flatMap((root) => patternsOutside(onRoot(root), root)),
+    ...(drives.length > 0 ? [`[!${drives.join("")}]:/**`] : []),
+    // Shares, as in //server/name.
+    ...(roots.includes("/") ? [] : ["//**"]),
+  ];
 }
 
 /**
@@ -87,5 +101,5 @@ export function unshelteredConditions({ context, store, includes }: Draft): stri
   const all = starts
     .flatMap((start) => spellings(context, start))
     .map((start) => start.replace(/[A-Z]/g, (letter) => letter.toLowerCase()));
-  return patternsOutside(all).map((pattern) => `gitdir/i:${pattern}`);
+  return patternsOutsideRoots(all).map((pattern) => `gitdir/i:${pattern}`);
 }

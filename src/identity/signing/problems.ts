@@ -4,9 +4,9 @@ import { findIdentity } from "../../store/store.js";
 import type { Context } from "../../system/context.js";
 import type { Problem } from "../../system/errors.js";
 import { isWritable } from "../../system/files.js";
-import { basename, dirname } from "../../system/path.js";
+import { basename, dirname, respell } from "../../system/path.js";
 import { tildePath, userPath } from "../../system/paths.js";
-import { findProgram, isExecutable } from "../../system/runner.js";
+import { findProgram } from "../../system/runner.js";
 import { shellQuote } from "../../system/text.js";
 import { type ConfigEntry, configValue, lastEntry } from "../../tools/git/config.js";
 import { defaultKeyFiles } from "../../tools/openssh/config/location.js";
@@ -61,7 +61,7 @@ function programProblems(context: Context, survey: Survey, config: ConfigEntry[]
   const [id, entry] = ["signing-program", lastEntry(config, "gpg.ssh.program")];
   if (!entry) return [];
   const program = entry.value;
-  const isThere = program.includes("/") ? isExecutable(userPath(context, program)) : findProgram(context, program);
+  const isThere = findProgram(context, respell(program).includes("/") ? userPath(context, program) : program);
   if (!isThere) {
     // gt's files repeat the user's own program, so the mend starts at the source.
     const source = config.findLast(

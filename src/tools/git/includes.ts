@@ -40,7 +40,7 @@ export async function conditionalIncludes(
 
 /** The path in a `gitdir:` condition, if it is absolute and has no wildcard but a last `/**`. A last slash is kept. */
 export function conditionPath(context: Context, { condition, entry }: ConditionalInclude): string | undefined {
-  const path = /^gitdir(?:\/i)?:([~.]?\/[^*?[]*)(?:(?<=\/)\*\*)?$/.exec(condition)?.[1];
+  const path = /^gitdir(?:\/i)?:((?:[~.]|[A-Za-z]:)?\/[^*?[]*)(?:(?<=\/)\*\*)?$/.exec(condition)?.[1];
   return path && includedFile(context, { ...entry, value: path }) + (path.endsWith("/") && path !== "/" ? "/" : "");
 }
 
