@@ -49,7 +49,7 @@ run_other() {
   shift
   name=${program%% *} && name=${name%[\"\']}
   [ "$program" != "$git_ssh" ] || name=$GIT_SSH
-  case ${name##*/}:$1 in
+  case ${name##*[/\\]}:$1 in
     ssh:* | ssh.exe:*) ;;
     *[Tt]ortoise[Pp]link*:-[op46]) set -- -batch ${port:+-P "$port"} "$destination" "$request" ;;
     *[Pp]link*:-[op46]) set -- ${port:+-P "$port"} "$destination" "$request" ;;
@@ -131,11 +131,13 @@ run_own_without_keys() {
   exec "$@"
 }
 keys_offered_by() {
-  (within_home "$1" -G -T "$identity" ${request:+"$request"}) </dev/null 2>/dev/null | grep -E '^(identit(yfile|iesonly)|certificatefile|controlpath) '
+  # Windows' own ssh ends its lines with CRLF.
+  (within_home "$1" -G -T "$identity" ${request:+"$request"}) </dev/null 2>/dev/null | tr -d '\r' |
+    grep -E '^(identit(yfile|iesonly)|certificatefile|controlpath) '
 }
 case $own in
   *[\;\&\|\<\>]* | *' -'[46ACqTvx][!\ ]*) is_plain='' ;;
-  *) case ${own%% *} in ssh | /usr/bin/ssh) is_plain=yes ;; *) is_plain='' ;; esac ;;
+  *) case ${own%% *} in ssh | /usr/bin/ssh | */OpenSSH/ssh.exe) is_plain=yes ;; *) is_plain='' ;; esac ;;
 esac
 # A wrapper may add a key where this script cannot see it. Then the identity goes without the wrapper.
 if [ -n "$is_plain" ] || [ "$(keys_offered_by run_own_without_keys)" = "$(keys_offered_by run_ssh)" ]; then

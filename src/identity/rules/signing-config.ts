@@ -1,4 +1,6 @@
 import { userPath } from "../../system/paths.js";
+import { openSshOf } from "../../system/platform.js";
+import { findProgram } from "../../system/runner.js";
 import { shellQuote } from "../../system/text.js";
 import { configValue, isTrue } from "../../tools/git/config.js";
 import type { ConfigPair } from "../../tools/git/config-text.js";
@@ -66,11 +68,14 @@ function isInherited({ globals, includes }: Draft, { record }: Identity, all: Id
 
 /** The user's `gpg.ssh.program` may know only its own keys, as 1Password's does. */
 function programFor(draft: Draft, identity: Identity, all: Identity[]): string | undefined {
+  // git would run its own ssh-keygen, which cannot reach the agent of Windows' own ssh.
+  const keygen = (openSshOf(draft.context).agentService && findProgram(draft.context, SSH_KEYGEN)) || SSH_KEYGEN;
   const needs = (each: Identity): string | undefined => {
     if (signerScript(draft, each)) return fragmentPath(draft.context, "signer", each.record.alias);
-    return usersProgram(draft) && otherKeyOf(draft, each) ? SSH_KEYGEN : undefined;
+    const isUsualWrong = usersProgram(draft) || keygen !== SSH_KEYGEN;
+    return isUsualWrong && otherKeyOf(draft, each) ? keygen : undefined;
   };
-  return needs(identity) ?? (all.some(needs) ? (usersProgram(draft) ?? SSH_KEYGEN) : undefined);
+  return needs(identity) ?? (all.some(needs) ? (usersProgram(draft) ?? keygen) : undefined);
 }
 
 function usersProgram({ globals }: Draft): string | undefined {

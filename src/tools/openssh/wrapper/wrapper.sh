@@ -5,6 +5,8 @@
 set -f
 newline='
 '
+# Windows' own ssh ends its lines with one.
+carriage_return=$(printf '\r')
 destination='' request=''
 for argument; do destination=$request request=$argument; done
 case $request in *' '*) ;; *) destination=$request request='' ;; esac
@@ -14,7 +16,7 @@ if [ -n "$request" ]; then like_git=''; else like_git="git-upload-pack ''"; fi
 configured=$(ask_user_config -o RemoteCommand=none -G -T "$@" ${like_git:+"$like_git"}) || exit 255
 defaults=$newline$("$ssh" -F none -G -T default.invalid)$newline
 is_default() {
-  case $defaults in *"$newline$1$newline"*) ;; *) return 1 ;; esac
+  case $defaults in *"$newline$1"["$carriage_return$newline"]*) ;; *) return 1 ;; esac
 }
 
 repository=${request#git[- ]* }
@@ -24,10 +26,10 @@ repository=${repository#/} && repository=${repository%/} && repository=${reposit
 
 # ssh prints several paths with spaces between them and no quotes.
 one_path_a_line() {
-  printf '%s\n' "$1" | sed "s| /|\\$newline/|g"
+  printf '%s\n' "$1" | sed -E "s# (/|[A-Za-z]:|__PROGRAMDATA__)#\\$newline\1#g"
 }
 
-IFS=$newline
+IFS=$newline$carriage_return
 user_files=$home_known_hosts known_name=''
 for line in $configured; do
   case $line in
