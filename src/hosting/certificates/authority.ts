@@ -90,7 +90,7 @@ export async function issueCertificate(
       context,
       "ssh-keygen",
       ["-q", "-s", authority.path, ...terms, join(folder, "key.pub")],
-      { ...answering(passphrase), expect: "any" },
+      { ...answering(context, passphrase), expect: "any" },
     );
     if (status === 0) return readFileSync(join(folder, "key-cert.pub"), "utf8");
     throw /incorrect passphrase/.test(stderr)

@@ -1,4 +1,4 @@
-import { EVAL_HINT } from "../../secrets/agent/keys.js";
+import { agentHint } from "../../secrets/agent/hints.js";
 import { agentFor } from "../../secrets/agent/own-agent.js";
 import type { Change } from "../../system/change/change.js";
 import { type Context, inform, warn } from "../../system/context.js";
@@ -23,7 +23,7 @@ export async function offerToAgent(context: Context, alias: Alias, passphrase: s
   } else if (!socket || !loaded) {
     warn(
       context,
-      `No ssh-agent is running, so the key was not loaded. ${key.encrypted ? EVAL_HINT : "ssh will read it from its file."}`,
+      `No ssh-agent is running, so the key was not loaded. ${key.encrypted ? agentHint(context) : "ssh will read it from its file."}`,
     );
   } else if (key.encrypted && passphrase === undefined) {
     inform(context, "ssh will ask for the key's passphrase on first use.");

@@ -18,9 +18,8 @@ import { isPrivateKey, type KeyFile, readKeyFile, tryReadKeyFile } from "../../t
 import { shortType } from "../../tools/openssh/public-key.js";
 import { isLinked } from "../vault/links.js";
 import { readMaster } from "../vault/vault.js";
+import { agentHint } from "./hints.js";
 import { agentFor, findAgent, ownSockets } from "./own-agent.js";
-
-export const EVAL_HINT = 'Run: eval "$(gt agent env)". `gt agent setup` does so in every new shell.';
 
 export interface AddKeyOptions extends Omit<LoadOptions, "passphrase"> {
   /** Gives the passphrase of a key that the vault does not protect. */
@@ -34,10 +33,10 @@ async function requireAgent(context: Context, alias?: Alias): Promise<string> {
     throw new GtError(
       "no-agent",
       own ? `"${alias.host}" has no agent, by its IdentityAgent.` : "No ssh-agent is running.",
-      own ? undefined : EVAL_HINT,
+      own ? undefined : agentHint(context),
     );
   if (!own && socket !== context.env.SSH_AUTH_SOCK)
-    warn(context, `This shell does not know gt's agent yet. ${EVAL_HINT}`);
+    warn(context, `This shell does not know gt's agent yet. ${agentHint(context)}`);
   return socket;
 }
 

@@ -1,6 +1,6 @@
 import { createHash } from "node:crypto";
 import { rmSync, writeFileSync } from "node:fs";
-import { hostname } from "node:os";
+import { hostname, tmpdir } from "node:os";
 import { type Lock, withLock } from "../../system/change/lock.js";
 import type { Context } from "../../system/context.js";
 import { fileError, GtError } from "../../system/errors.js";
@@ -8,11 +8,13 @@ import { isOwnPrivateFolder, listFolder, readFile } from "../../system/files.js"
 import { makeFolders } from "../../system/folders.js";
 import { dirname, join } from "../../system/path.js";
 import { stateDir } from "../../system/paths.js";
+import { openSshOf, platformOf } from "../../system/platform.js";
 import { endProcess, findProcesses } from "../../system/processes.js";
 import { run } from "../../system/runner.js";
 import { agentLines, unloadAllKeys } from "../../tools/openssh/agent.js";
 import { type Alias, agentSocketOf } from "../../tools/openssh/config/aliases.js";
 import { argumentOf } from "../../tools/openssh/config/resolve.js";
+import { agentHint } from "./hints.js";
 
 /** On macOS; Linux allows four more. */
 const SOCKET_PATH_LIMIT = 103;
@@ -26,9 +28,9 @@ function newSocket(context: Context): string {
     .digest("hex")
     .slice(0, 8);
   const path = join(stateDir(context), `agent-${id}.sock`);
-  const usable = Buffer.byteLength(path) <= SOCKET_PATH_LIMIT ? path : `/tmp/gittool-${id}/agent.sock`;
-  // Git Bash takes `C:/…` in every program.
-  return context.platform === "win32" ? usable.replaceAll("\\", "/") : usable;
+  if (Buffer.byteLength(path) <= SOCKET_PATH_LIMIT) return path;
+  const [temporary = tmpdir()] = platformOf(context).sharedTemporaryFolders;
+  return join(temporary, `gittool-${id}`, "agent.sock");
 }
 
 /** Names the socket of the agent that was started last, for bin/gt, which cannot work the path out. */
@@ -65,34 +67,37 @@ export async function findAgent(context: Context): Promise<string | undefined> {
 
 /** Like `findAgent`, but starts gt's own where there is none. */
 export async function ensureAgent(context: Context): Promise<string> {
+  const found = await findAgent(context);
+  if (found) return found;
+  const { agentService } = openSshOf(context);
+  if (agentService && (await answers(context, agentService))) return agentService;
+  if (agentService)
+    throw new GtError("no-agent", "git uses Windows' own ssh, and its agent is not running.", agentHint(context));
   const socket = newSocket(context);
-  return (
-    (await findAgent(context)) ??
-    withLock(context, AGENT_LOCK, async () => {
-      const [running] = await liveOwnSockets(context);
-      if (running) return running;
-      try {
-        makeFolders(dirname(socket));
-        if (!isOwnPrivateFolder(dirname(socket))) {
-          throw new GtError(
-            "unsafe-folder",
-            `${dirname(socket)} is not yours alone, so gt will keep no agent there.`,
-            "Remove it, or give it mode 700.",
-          );
-        }
-        rmSync(socket, { force: true });
-        writeFileSync(socketNote(context), `${socket}\n`, { mode: 0o600 });
-      } catch (error) {
-        throw fileError("write", socket, error);
+  return withLock(context, AGENT_LOCK, async () => {
+    const [running] = await liveOwnSockets(context);
+    if (running) return running;
+    try {
+      makeFolders(dirname(socket));
+      if (!isOwnPrivateFolder(dirname(socket))) {
+        throw new GtError(
+          "unsafe-folder",
+          `${dirname(socket)} is not yours alone, so gt will keep no agent there.`,
+          "Remove it, or give it mode 700.",
+        );
       }
-      await run(context, "ssh-agent", ["-s", "-a", socket], {
-        cwd: "/",
-        withoutTerminal: true,
-        env: { LC_ALL: context.env.LC_ALL },
-      });
-      return socket;
-    })
-  );
+      rmSync(socket, { force: true });
+      writeFileSync(socketNote(context), `${socket}\n`, { mode: 0o600 });
+    } catch (error) {
+      throw fileError("write", socket, error);
+    }
+    await run(context, "ssh-agent", ["-s", "-a", socket], {
+      cwd: "/",
+      withoutTerminal: true,
+      env: { LC_ALL: context.env.LC_ALL },
+    });
+    return socket;
+  });
 }
 
 /** False where it was not running. It is found by its socket, since a saved process id may be anyone's by now. */

@@ -1,7 +1,8 @@
-import { existsSync } from "node:fs";
 import type { Context } from "../../system/context.js";
 import { GtError } from "../../system/errors.js";
+import { listFolder } from "../../system/files.js";
 import { join } from "../../system/path.js";
+import { openSshOf } from "../../system/platform.js";
 import { startCompanion } from "../../system/runner.js";
 import { makeSocketFolder } from "../../system/scratch.js";
 
@@ -21,11 +22,18 @@ export interface PrivateAgent {
 
 /** An agent that nobody else knows of, and that ends with this process however that ends. */
 export async function startPrivateAgent(context: Context): Promise<PrivateAgent> {
+  if (openSshOf(context).agentService) {
+    throw new GtError(
+      "unsupported-platform",
+      "This needs an agent of its own, and git uses Windows' own ssh, which has one agent for everything.",
+      "Load the key with `gt agent add ALIAS`, and then run: gt exec --alias ALIAS -- COMMAND",
+    );
+  }
   const folder = makeSocketFolder(context);
   const keeper = startCompanion(context, "sh", ["-c", KEEPER, "gt-agent", folder]);
   const socket = join(folder, "agent");
   await keeper.ready;
-  if (existsSync(socket)) return { socket, stop: () => keeper.stop() };
+  if (listFolder(folder).length > 0) return { socket, stop: () => keeper.stop() };
   await keeper.stop();
   throw new GtError("tool-failed", "ssh-agent did not start.", "Check that it is installed, and on PATH.");
 }

@@ -4,10 +4,10 @@ import type { Context } from "../../system/context.js";
 import { GtError } from "../../system/errors.js";
 import { realTarget } from "../../system/files.js";
 import type { Lines } from "../../system/lines.js";
-import { basename, dirname, join } from "../../system/path.js";
+import { basename, dirname, isAbsolute, join, normalize } from "../../system/path.js";
 import { configHome } from "../../system/paths.js";
 import { platformOf } from "../../system/platform.js";
-import { findProgram } from "../../system/runner.js";
+import { findProgram, run } from "../../system/runner.js";
 import { isUtf16 } from "../../system/text.js";
 
 export const SHELLS = ["bash", "zsh", "fish", "csh", "powershell"] as const;
@@ -18,7 +18,7 @@ const MARK = "# gittool agent";
 interface Dialect {
   /** bin/gt prints the same, for paths with nothing to escape. */
   setSocket(path: string): string;
-  startUpFile(context: Context): string;
+  startUpFile(context: Context): string | Promise<string>;
   /** Does nothing once gt is uninstalled. */
   startUpLine(program: string): string;
 }
@@ -34,6 +34,17 @@ function posix(shell: Shell, startUpFile: Dialect["startUpFile"]): Dialect {
 
 const firstExisting = (home: string, names: string[], fallback: string): string =>
   join(home, names.find((name) => existsSync(join(home, name))) ?? fallback);
+
+/** Only PowerShell knows for sure, since OneDrive or a company may have moved Documents. */
+async function powerShellProfile(context: Context): Promise<string> {
+  const { program, folder } = platformOf(context).powerShell(context);
+  const question = "[Convert]::ToBase64String([Text.Encoding]::UTF8.GetBytes($PROFILE))";
+  const answer = await run(context, program, ["-NoProfile", "-Command", question]).then(
+    ({ stdout }) => Buffer.from(stdout, "base64").toString(),
+    () => "",
+  );
+  return isAbsolute(answer) ? normalize(answer) : join(folder, "Microsoft.PowerShell_profile.ps1");
+}
 
 const DIALECTS: Record<Shell, Dialect> = {
   // A login shell reads only the first of these that exists.
@@ -54,22 +65,18 @@ const DIALECTS: Record<Shell, Dialect> = {
     startUpLine: (program) => `which ${program} >& /dev/null && eval "\`${program} agent env --shell csh\`"`,
   },
   powershell: {
-    setSocket: (path) => `$env:SSH_AUTH_SOCK = '${path.replace(/['‘’]/g, "$&$&")}';`,
-    startUpFile: (context) =>
-      join(
-        context.platform === "win32"
-          ? join(context.home, "Documents", "PowerShell")
-          : join(configHome(context), "powershell"),
-        "Microsoft.PowerShell_profile.ps1",
-      ),
+    // On Windows it reads a program's output in the console's code page, so only ASCII is safe.
+    setSocket: (path) =>
+      `$env:SSH_AUTH_SOCK = '${path.replaceAll("'", "''").replace(/[\u0080-\uffff]/g, (character) => `' + [char]${character.charCodeAt(0)} + '`)}';`,
+    startUpFile: powerShellProfile,
     startUpLine: () =>
       "if (Get-Command gittool -ErrorAction Ignore) { gittool agent env --shell powershell | Invoke-Expression }",
   },
 };
 
 /** The user's login shell, if gt knows it. */
-export function loginShell({ env }: Context): Shell | undefined {
-  const name = basename(env.SHELL ?? "", ".exe");
+export function loginShell(context: Context): Shell | undefined {
+  const name = basename(context.env.SHELL ?? platformOf(context).defaultShell ?? "", ".exe");
   return SHELLS.find((shell) => shell === ({ tcsh: "csh", pwsh: "powershell" }[name] ?? name));
 }
 
@@ -89,7 +96,10 @@ export interface SetupOptions extends ChangeOptions {
 }
 
 /** Puts the one line into the shell's start-up file, or takes it out. */
-export function setUpShell(context: Context, options: SetupOptions): Promise<Changed<{ file: string; line: string }>> {
+export async function setUpShell(
+  context: Context,
+  options: SetupOptions,
+): Promise<Changed<{ file: string; line: string }>> {
   const shell = options.shell ?? loginShell(context);
   if (!shell)
     throw new GtError(
@@ -97,7 +107,7 @@ export function setUpShell(context: Context, options: SetupOptions): Promise<Cha
       `gt does not know your shell, "${context.env.SHELL ?? ""}".`,
       `Give --shell: ${SHELLS.join(", ")}.`,
     );
-  const [file, line] = [DIALECTS[shell].startUpFile(context), DIALECTS[shell].startUpLine(ownProgram(context))];
+  const [file, line] = [await DIALECTS[shell].startUpFile(context), DIALECTS[shell].startUpLine(ownProgram(context))];
   return transact(context, `gt agent setup${options.remove ? " --remove" : ""}`, options, async (change) => {
     if (isUtf16(change.read(file))) {
       throw new GtError(

@@ -12,7 +12,8 @@ import { tryReadKeyFile } from "../../tools/openssh/key-file.js";
 import { expiryOf } from "../vault/expiry.js";
 import { isLinked } from "../vault/links.js";
 import { linkedAliases, readVaultSettings } from "../vault/settings.js";
-import { EVAL_HINT, loadAlias } from "./keys.js";
+import { agentHint } from "./hints.js";
+import { loadAlias } from "./keys.js";
 import { ensureAgent } from "./own-agent.js";
 
 /** Loads the linked keys that these URLs go through. Returns the variables that lead git to the agent. */
@@ -34,7 +35,10 @@ export async function unlockForUrls(context: Context, urls: string[]): Promise<E
     await loadAlias(context, socket, alias);
     hasOpenedVault = true;
     if (!hasOwnAgent && socket !== context.env.SSH_AUTH_SOCK)
-      inform(context, `Unlocked "${alias.host}" in gt's own agent, which plain git does not see yet. ${EVAL_HINT}`);
+      inform(
+        context,
+        `Unlocked "${alias.host}" in gt's own agent, which plain git does not see yet. ${agentHint(context)}`,
+      );
   }
   // Opening the vault has given the warning already.
   const { warning } = expiryOf(context);

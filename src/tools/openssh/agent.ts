@@ -1,6 +1,7 @@
 import type { Context } from "../../system/context.js";
 import { requireDuration } from "../../system/duration.js";
 import { GtError } from "../../system/errors.js";
+import { openSshOf } from "../../system/platform.js";
 import { run } from "../../system/runner.js";
 import { agentBehindGnome } from "./gnome-agent.js";
 import { RESAVE_KEY, tryReadKeyFile } from "./key-file.js";
@@ -31,7 +32,7 @@ export async function agentLines(context: Context, socket: string | undefined): 
     const options = { env: { SSH_AUTH_SOCK: socket }, expect: [0, 1], timeLimitMs: ANSWER_TIME_LIMIT_MS };
     const { stdout } = await run(context, "ssh-add", ["-L"], options);
     // Status 1 is both "no keys", which it says here, and a socket that hung up.
-    return stdout === "" ? undefined : stdout.split("\n");
+    return stdout === "" ? undefined : stdout.split(/\r?\n/);
   } catch (error) {
     if (error instanceof GtError) return undefined;
     throw error;
@@ -56,8 +57,15 @@ export async function loadKey(
   options: LoadOptions = {},
 ): Promise<void> {
   if (options.ttl !== undefined) requireDuration(options.ttl);
+  if ((options.ttl || options.confirm) && socket === openSshOf(context).agentService) {
+    throw new GtError(
+      "unsupported-platform",
+      `Windows' own agent keeps a key for good: it takes no lifetime, and asks for no confirmation. ${file} was not loaded.`,
+      "Load the key without them, and take it out with: gt agent remove",
+    );
+  }
   const args = ["-q", ...(options.ttl ? ["-t", options.ttl] : []), ...(options.confirm ? ["-c"] : []), "--", file];
-  const prompts = answering(options.passphrase ?? "");
+  const prompts = answering(context, options.passphrase ?? "");
   const { status, stderr } = await run(context, "ssh-add", args, {
     ...prompts,
     env: { ...prompts.env, SSH_AUTH_SOCK: socket },
@@ -90,7 +98,7 @@ export async function setAgentLock(
   isLocked: boolean,
   password: string,
 ): Promise<boolean> {
-  const prompts = answering(password, password);
+  const prompts = answering(context, password, password);
   const options = { ...prompts, env: { ...prompts.env, SSH_AUTH_SOCK: socket }, expect: [0, 1] };
   return (await run(context, "ssh-add", [isLocked ? "-x" : "-X"], options)).status === 0;
 }

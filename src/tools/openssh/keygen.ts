@@ -47,9 +47,10 @@ export async function generateKey(
           "Plug it in and try again.",
         );
       }
-      if (passphrase) await run(context, "ssh-keygen", ["-p", "-f", file], answering(passphrase, passphrase));
+      if (passphrase) await run(context, "ssh-keygen", ["-p", "-f", file], answering(context, passphrase, passphrase));
     } else {
-      await run(context, "ssh-keygen", args, { ...answering(passphrase, passphrase), timeLimitMs: 120_000 });
+      const prompts = answering(context, passphrase, passphrase);
+      await run(context, "ssh-keygen", passphrase ? args : [...args, "-N", ""], { ...prompts, timeLimitMs: 120_000 });
     }
     return checkedPair(context, file, passphrase);
   });
@@ -70,7 +71,10 @@ export async function derivePublicKey(
   file: string,
   passphrase: string,
 ): Promise<PublicKey | undefined> {
-  const { stdout } = await run(context, "ssh-keygen", ["-y", "-f", file], { ...answering(passphrase), expect: "any" });
+  const { stdout } = await run(context, "ssh-keygen", ["-y", "-f", file], {
+    ...answering(context, passphrase),
+    expect: "any",
+  });
   return keyFromLine(stdout);
 }
 
@@ -84,7 +88,7 @@ export function changePassphrase(
   return withCopy(context, privateKey, async (file) => {
     const answers = inspectKey(privateKey.toString()).encrypted ? [from, to, to] : [to, to];
     const { status } = await run(context, "ssh-keygen", ["-p", "-f", file], {
-      ...answering(...answers),
+      ...answering(context, ...answers),
       expect: "any",
     });
     return status === 0 ? checkedPair(context, file, to) : undefined;

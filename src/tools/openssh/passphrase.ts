@@ -1,5 +1,8 @@
+import type { Context } from "../../system/context.js";
 import { GtError } from "../../system/errors.js";
+import { platformOf } from "../../system/platform.js";
 import type { RunOptions } from "../../system/runner.js";
+import { askpassVariables } from "./askpass.js";
 
 const LENGTH_LIMIT = 1000;
 
@@ -16,10 +19,9 @@ export function requireUsablePassphrase(passphrase: string): string {
  * standard input, so the secret goes down a pipe to that process alone, and a further prompt meets the end of
  * input instead of waiting.
  */
-export function answering(...passphrases: string[]): RunOptions {
-  return {
-    input: passphrases.map((passphrase) => `${requireUsablePassphrase(passphrase)}\n`).join(""),
-    withoutTerminal: true,
-    env: { SSH_ASKPASS_REQUIRE: "never" },
-  };
+export function answering(context: Context, ...passphrases: string[]): RunOptions {
+  const input = passphrases.map((passphrase) => `${requireUsablePassphrase(passphrase)}\n`).join("");
+  return platformOf(context).promptsReadInput
+    ? { input, withoutTerminal: true, env: { SSH_ASKPASS_REQUIRE: "never" } }
+    : { input, env: askpassVariables(context) };
 }

@@ -1,5 +1,6 @@
 import type { Command } from "commander";
-import { agentStatus, EVAL_HINT } from "../../../secrets/agent/keys.js";
+import { agentHint } from "../../../secrets/agent/hints.js";
+import { agentStatus } from "../../../secrets/agent/keys.js";
 import { plural } from "../../../system/text.js";
 import { command, type JsonFlag, jsonOption } from "../../define.js";
 import { exitWithFindings, type Session } from "../../session.js";
@@ -12,7 +13,7 @@ export function define({ context, terminal }: Session): Command {
       const status = await agentStatus(context);
       exitWithFindings(!status.running);
       if (flags.json) return terminal.json(status);
-      if (!status.running) return terminal.error("No ssh-agent is running.", EVAL_HINT);
+      if (!status.running) return terminal.error("No ssh-agent is running.", agentHint(context));
       terminal.say(
         `${status.own ? "gt's own agent" : `The agent at ${status.socket}`} holds ${plural(status.keys.length, "key")}.`,
       );

@@ -69,11 +69,14 @@ export function placeKey(
   }
   writeFileSync(file, text, { mode: 0o600 });
   if (certificate) writeFileSync(`${file}-cert.pub`, certificate, { mode: 0o600 });
-  if (encrypted && !runSync(context, "ssh-keygen", ["-p", "-N", "", "-f", file], answering(passphrase ?? ""))) {
+  if (
+    encrypted &&
+    !runSync(context, "ssh-keygen", ["-p", "-N", "", "-f", file], answering(context, passphrase ?? ""))
+  ) {
     throw new GtError("wrong-passphrase", `${label} does not open with that passphrase.`, "Check both secrets.");
   }
   // gt has looked inside OpenSSH's own format already.
-  if (format === "pem" && !runSync(context, "ssh-keygen", ["-y", "-f", file], answering(""))) {
+  if (format === "pem" && !runSync(context, "ssh-keygen", ["-y", "-f", file], answering(context, ""))) {
     throw new GtError(
       "invalid-key",
       `${label} is damaged, or of a kind that OpenSSH cannot read.`,
