@@ -1,3 +1,4 @@
+import { agentCommand } from "../../secrets/agent/hints.js";
 import { agentFor } from "../../secrets/agent/own-agent.js";
 import { startPrivateAgent } from "../../secrets/agent/private-agent.js";
 import { type Context, warn } from "../../system/context.js";
@@ -81,7 +82,7 @@ export async function proveSuccessor(
       const gap = await findGap(paths, through(withNew), through(withOld));
       if (gap) gaps.push({ ...gap, owner });
     }
-    requireNoLoss(context, lossOf(alias, key, gaps), isForced);
+    requireNoLoss(context, lossOf(context, alias, key, gaps), isForced);
     return true;
   } finally {
     await Promise.all([...wrappers.map(({ dispose }) => dispose()), agent.stop()]);
@@ -126,7 +127,12 @@ async function findGap(paths: string[], tryNew: Attempt, tryOld: Attempt): Promi
   return undefined;
 }
 
-function lossOf({ host, hostname }: Alias, { fingerprint }: PublicKey, gaps: Gap[]): Loss | undefined {
+function lossOf(
+  context: Context,
+  { host, hostname }: Alias,
+  { fingerprint }: PublicKey,
+  gaps: Gap[],
+): Loss | undefined {
   const [first] = gaps;
   if (!first) return undefined;
   const [repos, owners] = [gaps.map(({ repo }) => repo).join(", "), gaps.map(({ owner }) => owner).join(", ")];
@@ -134,7 +140,7 @@ function lossOf({ host, hostname }: Alias, { fingerprint }: PublicKey, gaps: Gap
   const authorise = gaps.some(({ reason }) => SIGN_ON.test(reason))
     ? `Authorise the new key, ${fingerprint}, for ${owners}: choose "Configure SSO" beside it at https://${canonicalHost(hostname)}/settings/keys`
     : `Give the new key, ${fingerprint}, the old one's access to ${owners} on ${canonicalHost(hostname)}.`;
-  const unlock = `If the old key has no access either, let gt see that: eval "$(gt agent env)"; gt agent add ${shellQuote(host)}`;
+  const unlock = `If the old key has no access either, let gt see that: ${agentCommand(context)}; gt agent add ${shellQuote(host)}`;
   return {
     message: `The new key does not reach ${repos}, ${isCertain ? "and the old one does" : "and the old one is locked, so it could not be tried"}. ${hostname} said: "${first.reason}"`,
     mend: isCertain ? authorise : `${authorise}\n${unlock}`,

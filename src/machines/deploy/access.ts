@@ -5,6 +5,7 @@ import { GtError } from "../../system/errors.js";
 import { isWritable } from "../../system/files.js";
 import { join } from "../../system/path.js";
 import { sshDir } from "../../system/paths.js";
+import { openSshOf } from "../../system/platform.js";
 import { run } from "../../system/runner.js";
 import { shellQuote } from "../../system/text.js";
 import { publishedHostKeys } from "../../tools/forge/host-keys.js";
@@ -67,7 +68,7 @@ export async function stagePublishedHostKeys(context: Context, change: Change, a
   const file = join(sshDir(context), "known_hosts");
   if (!keys || argumentOf(alias, "userknownhostsfile") !== undefined || !isWritable(file)) return false;
   if (change.readText(file).includes(`${name} ${keys[0]}`)) return true;
-  for (const known of [file, "/etc/ssh/ssh_known_hosts"]) {
+  for (const known of [file, `${openSshOf(context).systemFolder}/ssh_known_hosts`]) {
     if ((await run(context, "ssh-keygen", ["-F", name, "-f", known], { expect: "any" })).status === 0) return true;
   }
   change.editLines(file, (lines) =>

@@ -10,7 +10,7 @@ import { type Output, run } from "../../system/runner.js";
 import { withScratch } from "../../system/scratch.js";
 import { encodeText } from "../../system/text.js";
 import { loadSshConfig } from "./config/load.js";
-import { includeArgument, mainConfigPath, SYSTEM_CONFIG, sshSharesHome } from "./config/location.js";
+import { includeArgument, mainConfigPath, sshSharesHome, systemConfigPath } from "./config/location.js";
 import { isAboutSession } from "./config/match.js";
 import { refusalInLog } from "./config/refusal.js";
 import { quoteArgument } from "./config/syntax.js";
@@ -42,7 +42,7 @@ export async function asGitSession(
     // Stating a default is not the same: HostKeyAlgorithms would no longer favour the known key.
     .filter(([keyword, values]) => !NOT_FOR_A_PROBE.test(keyword) && String(values) !== String(defaults.get(keyword)))
     .flatMap(([keyword, values]) => values.map((value) => `${keyword} ${restated(keyword, value)}`));
-  const usual = [mainConfigPath(context), ...(sshSharesHome(context) ? [SYSTEM_CONFIG] : [])];
+  const usual = [mainConfigPath(context), ...(sshSharesHome(context) ? [systemConfigPath(context)] : [])];
   const lines = [
     "IgnoreUnknown *",
     `Match originalhost ${quoteArgument(host)}`,

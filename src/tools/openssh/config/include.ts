@@ -4,7 +4,7 @@ import { dirname, isAbsolute } from "../../../system/path.js";
 import { sshDir } from "../../../system/paths.js";
 import { sshDoes } from "../installed.js";
 import { escapeGlob, expandGlob } from "./glob.js";
-import { SYSTEM_CONFIG } from "./location.js";
+import { systemConfigPath } from "./location.js";
 import { expandTokens, hasTokens, localTokens, type Tokens } from "./tokens.js";
 
 /** The files that an Include such as `hosts/%h` names for one host. `undefined` where only ssh can tell. */
@@ -47,5 +47,5 @@ function anchor(context: Context, pattern: string, isSystem: boolean): string {
   const tilde = /^~([^/]*)(.*)$/s.exec(pattern);
   if (tilde && !tilde[1]) return escapeGlob(context.home) + tilde[2];
   if (tilde && tilde[1] === context.account.name) return escapeGlob(context.account.home) + tilde[2];
-  return `${escapeGlob(isSystem ? dirname(SYSTEM_CONFIG) : sshDir(context))}/${pattern}`;
+  return `${escapeGlob(isSystem ? dirname(systemConfigPath(context)) : sshDir(context))}/${pattern}`;
 }

@@ -6,7 +6,7 @@ import { platformOf } from "../../../system/platform.js";
 import { decodeText, markedEncoding, shellQuote } from "../../../system/text.js";
 import { sshDoes } from "../installed.js";
 import { type FilesForHost, findIncluded } from "./include.js";
-import { mainConfigPath, SYSTEM_CONFIG, sshSharesHome } from "./location.js";
+import { mainConfigPath, sshSharesHome, systemConfigPath } from "./location.js";
 import { type Criterion, parseCriteria } from "./match.js";
 import { hasWildcard } from "./patterns.js";
 import { type Directive, parseLine } from "./syntax.js";
@@ -140,7 +140,7 @@ export function loadSshConfig(context: Context, files: FileView = disk): SshConf
 
   readInto(mainConfigPath(context), false, []);
   // With -F, which gt passes where the homes differ, ssh skips the system's file.
-  if (sshSharesHome(context)) readInto(SYSTEM_CONFIG, true, []);
+  if (sshSharesHome(context)) readInto(systemConfigPath(context), true, []);
   for (const block of config.blocks) index(config, block);
   return config;
 }

@@ -4,10 +4,13 @@ import { GtError } from "../../../system/errors.js";
 import { realTarget } from "../../../system/files.js";
 import { dirname, join } from "../../../system/path.js";
 import { isInside, sshDir, userPath } from "../../../system/paths.js";
+import { openSshOf } from "../../../system/platform.js";
 import { escapeGlob } from "./glob.js";
 import { quoteArgument } from "./syntax.js";
 
-export const SYSTEM_CONFIG = "/etc/ssh/ssh_config";
+export function systemConfigPath(context: Context): string {
+  return join(openSshOf(context).systemFolder, "ssh_config");
+}
 
 export function mainConfigPath(context: Context): string {
   return join(sshDir(context), "config");
@@ -34,9 +37,11 @@ export function targetConfigPath(context: Context): string {
   return named ? userPath(context, named) : mainConfigPath(context);
 }
 
-/** ssh takes its home from the password database. Where `$HOME` is elsewhere, it must be told every path. */
-export function sshSharesHome({ home, account }: Context): boolean {
-  return home === account.home || (existsSync(account.home) && realTarget(home) === realTarget(account.home));
+/** Most builds of ssh take their home from the account. Where `$HOME` is elsewhere, it must be told every path. */
+export function sshSharesHome(context: Context): boolean {
+  const { home, account } = context;
+  if (home === account.home || openSshOf(context).followsHome) return true;
+  return existsSync(account.home) && realTarget(home) === realTarget(account.home);
 }
 
 function portable(context: Context, path: string, escaped: (text: string) => string): string {
