@@ -10,6 +10,8 @@ const PORTABLE = ["tools/git/url", "tools/openssh/mend-key", "cli/launcher", "ma
 export default defineConfig({
   test: {
     include: hasThrowawayHomes ? ["test/**/*.test.ts"] : PORTABLE,
+    // They need wine, and have a config of their own.
+    exclude: ["test/windows/**"],
     globalSetup: hasThrowawayHomes ? "test/support/global-setup.js" : [],
     // The tests mostly wait for other programs.
     maxWorkers: "150%",

@@ -40,3 +40,38 @@ jobs:
         with:
           node-version: "lts/*"
       - run: npm run test:newest
+  wine:
+    runs-on: ubuntu-latest
+    timeout-minutes: 45
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-node@v4
+        with:
+          node-version: "20"
+      - run: sudo apt-get update && sudo apt-get install -y --no-install-recommends wine64 gcc-mingw-w64-x86-64-win32
+      - run: npm run test:windows
+  windows:
+    strategy:
+      fail-fast: false
+      matrix:
+        shell: [bash, pwsh]
+        ssh: [git, native]
+    runs-on: windows-latest
+    timeout-minutes: 20
+    env:
+      GITTOOL_TEST_DISPOSABLE_ACCOUNT: runneradmin
+    defaults:
+      run:
+        shell: ${{ matrix.shell }}
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-node@v4
+        with:
+          node-version: "lts/*"
+      - if: matrix.ssh == 'native'
+        shell: pwsh
+        run: |
+          Set-Service ssh-agent -StartupType Automatic; Start-Service ssh-agent
+          git config --global core.sshCommand C:/Windows/System32/OpenSSH/ssh.exe
+      - run: npm run build && npm install --global . && gittool --version
+      - run: node test/windows/journey.cjs "${{ github.workspace }}/bin/gittool"

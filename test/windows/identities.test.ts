@@ -1,8 +1,11 @@
+import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { startForge } from "../support/forge.js";
 import { expectMainJobToWork } from "../support/main-job.js";
 import { GIT_FOLDER, NATIVE_FOLDER } from "./machine/drive.js";
 import { newWindowsHome, PROFILE } from "./machine/machine.js";
+
+import { USER } from "./machine/set-up.js";
 
 const sshFolders = (home) => [...new Set(home.calls.flatMap((path) => /^(.*)\/ssh[\w-]*\.exe$/.exec(path)?.[1] ?? []))];
 
@@ -58,6 +61,14 @@ test("rules, whoami, the guard and removal take Windows' paths, and write none w
   await home.must("gt", ["guard", "uninstall", "--global"]);
   await home.must("gt", ["ssh", "remove", "work", "--yes"]);
   expect(await home.git(["config", "user.email"], app)).toBe("zoe@home.example");
+});
+
+test("the script for a real Windows machine runs to its end", async () => {
+  const home = await newWindowsHome();
+  home.write("journey.cjs", readFileSync(new URL("journey.cjs", import.meta.url)));
+  const env = { GITTOOL_TEST_DISPOSABLE_ACCOUNT: USER };
+  const result = await home.runOnWindows("node.exe", ["journey.cjs", "C:/gittool/bin/gittool"], { env });
+  expect(result).toEqual({ status: 0, stdout: "Done.\n", stderr: "" });
 });
 
 test("hand-written aliases and includes are read in each of Windows' spellings", async () => {

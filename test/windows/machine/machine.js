@@ -6,7 +6,7 @@ import { onTestFinished } from "vitest";
 import { createHome } from "../../support/home.js";
 import { unpackedCopy } from "../../support/package.js";
 import { findTool } from "../../support/tools.js";
-import { GIT_FOLDER, markScripts, NATIVE_AGENT, NATIVE_FOLDER, toLinux } from "./drive.js";
+import { GIT_FOLDER, markScripts, NATIVE_AGENT, NATIVE_FOLDER, toLinux, toWindows } from "./drive.js";
 import { startRelay } from "./relay.js";
 import { CACHE, USER, WINE, WINE_SERVER, wineEnvironment } from "./set-up.js";
 
@@ -130,7 +130,11 @@ export async function newWindowsHome({ shell = "PowerShell", isNative = false } 
   const runOnLinux = home.run;
   home.run = (program, args, options) =>
     program === "gt"
-      ? home.runOnWindows("node.exe", ["C:\\gittool\\bin\\gittool", ...args], options)
+      ? home.runOnWindows(
+          "node.exe",
+          ["C:\\gittool\\bin\\gittool", ...args.map((arg) => toWindows(home.root, arg, "C:"))],
+          options,
+        )
       : runOnLinux(program, args, options);
 
   home.useAgent = async () => {
