@@ -1,4 +1,5 @@
 import { agentHint } from "../../secrets/agent/hints.js";
+import { usesKeychain } from "../../secrets/agent/keychain.js";
 import { agentFor } from "../../secrets/agent/own-agent.js";
 import type { Change } from "../../system/change/change.js";
 import { type Context, inform, warn } from "../../system/context.js";
@@ -28,7 +29,7 @@ export async function offerToAgent(context: Context, alias: Alias, passphrase: s
   } else if (key.encrypted && passphrase === undefined) {
     inform(context, "ssh will ask for the key's passphrase on first use.");
   } else if (isYes(argumentOf(alias, "addkeystoagent") ?? "yes")) {
-    await loadKey(context, socket, key.path, { passphrase });
+    await loadKey(context, socket, key.path, { passphrase, keychain: key.encrypted && usesKeychain(context, alias) });
   } else {
     inform(context, "Your AddKeysToAgent setting decides how the key reaches the agent, so gt did not load it.");
   }

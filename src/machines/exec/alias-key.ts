@@ -1,4 +1,5 @@
-import { loadAlias, requireKeyFile } from "../../secrets/agent/keys.js";
+import { usesKeychain } from "../../secrets/agent/keychain.js";
+import { loadAlias, loadFromKeychain, requireKeyFile } from "../../secrets/agent/keys.js";
 import { startPrivateAgent } from "../../secrets/agent/private-agent.js";
 import { isLinked } from "../../secrets/vault/links.js";
 import type { Context } from "../../system/context.js";
@@ -27,11 +28,12 @@ export async function runAsAlias(
     // An agent that only offers the key asks for its passphrase, which nobody knows by heart if it is the vault's.
     if (socket && holdsKey(await (isVaults ? agentKeys : offeredKeys)(context, socket), key.publicKey))
       return runWithKeys(context, options, command, { ...agentKey, socket });
-    if (isVaults) {
+    if (isVaults || (key.encrypted && usesKeychain(context, alias))) {
       const agent = await startPrivateAgent(context);
       try {
-        await loadAlias(context, agent.socket, alias);
-        return await runWithKeys(context, options, command, { ...agentKey, socket: agent.socket });
+        if (isVaults) await loadAlias(context, agent.socket, alias);
+        if (isVaults || (await loadFromKeychain(context, agent.socket, key.path)))
+          return await runWithKeys(context, options, command, { ...agentKey, socket: agent.socket });
       } finally {
         await agent.stop();
       }

@@ -19,9 +19,10 @@ import { shortType } from "../../tools/openssh/public-key.js";
 import { isLinked } from "../vault/links.js";
 import { readMaster } from "../vault/vault.js";
 import { agentHint } from "./hints.js";
+import { usesKeychain } from "./keychain.js";
 import { agentFor, findAgent, ownSockets } from "./own-agent.js";
 
-export interface AddKeyOptions extends Omit<LoadOptions, "passphrase"> {
+export interface AddKeyOptions extends Omit<LoadOptions, "passphrase" | "keychain"> {
   /** Gives the passphrase of a key that the vault does not protect. */
   askPassphrase?: ((key: KeyFile) => Promise<string>) | undefined;
 }
@@ -63,6 +64,22 @@ async function passphraseOf(
   );
 }
 
+/** False where the Keychain has no passphrase that opens the key. */
+export async function loadFromKeychain(
+  context: Context,
+  socket: string,
+  file: string,
+  options: AddKeyOptions = {},
+): Promise<boolean> {
+  try {
+    await loadKey(context, socket, file, { ...options, keychain: true });
+    return true;
+  } catch (error) {
+    if (error instanceof GtError && error.code === "wrong-passphrase") return false;
+    throw error;
+  }
+}
+
 export async function loadAlias(
   context: Context,
   socket: string,
@@ -70,8 +87,10 @@ export async function loadAlias(
   options: AddKeyOptions = {},
 ): Promise<void> {
   const key = requireKeyFile(alias);
+  const keychain = key.encrypted && usesKeychain(context, alias);
+  if (keychain && (await loadFromKeychain(context, socket, key.path, options))) return;
   const passphrase = await passphraseOf(context, alias, key, options.askPassphrase);
-  await loadKey(context, socket, key.path, { ...options, passphrase }).catch((error: unknown) => {
+  await loadKey(context, socket, key.path, { ...options, passphrase, keychain }).catch((error: unknown) => {
     if (!(error instanceof GtError) || error.code !== "wrong-passphrase" || !isLinked(context, alias)) throw error;
     const hint = `If it has a passphrase of its own, take it out of the vault: ${DOCTOR_FIX}`;
     throw new GtError("wrong-passphrase", `The vault's master does not open ${key.path}.`, hint);

@@ -48,6 +48,8 @@ export interface LoadOptions {
   /** An OpenSSH time, such as `8h`. */
   ttl?: string | undefined;
   confirm?: boolean | undefined;
+  /** Have Apple's ssh-add look for the passphrase in the Keychain, and keep there the one that it is given. */
+  keychain?: boolean | undefined;
 }
 
 export async function loadKey(
@@ -65,6 +67,7 @@ export async function loadKey(
     );
   }
   const args = ["-q", ...(options.ttl ? ["-t", options.ttl] : []), ...(options.confirm ? ["-c"] : []), "--", file];
+  if (options.keychain) args.unshift("--apple-use-keychain");
   const prompts = answering(context, options.passphrase ?? "");
   const { status, stderr } = await run(context, "ssh-add", args, {
     ...prompts,
@@ -72,6 +75,9 @@ export async function loadKey(
     expect: "any",
   });
   if (status === 0) return;
+  // Any other ssh-add answers that flag with its usage.
+  if (options.keychain && /^usage:/m.test(stderr))
+    return loadKey(context, socket, file, { ...options, keychain: false });
   if (tryReadKeyFile(file)?.isMangled) throw new GtError("invalid-key", `ssh-add cannot read ${file}.`, RESAVE_KEY);
   const cause = stderr.replace(/(Enter|Bad) passphrase.*?: *\n?/g, "").trim();
   if (!cause) throw new GtError("wrong-passphrase", `The passphrase does not open ${file}.`);
