@@ -9,7 +9,7 @@ import { listFolder, realTarget } from "../../system/files.js";
 import { join, resolve } from "../../system/path.js";
 import { type Exit, runAttached } from "../../system/runner.js";
 import { withoutCredentials } from "../../system/text.js";
-import { pathStyleOf, sshPathOf, warnOfPort } from "../../tools/forge/addresses.js";
+import { sshPathOf, warnOfPort } from "../../tools/forge/addresses.js";
 import { isSameHost, knownForge } from "../../tools/forge/hosts.js";
 import { siteOfWebUrl, webRootOf } from "../../tools/forge/sites.js";
 import { defaultCloneDirectory, parseCloneArguments } from "../../tools/git/clone-arguments.js";
@@ -197,6 +197,5 @@ function aliasUrl(context: Context, url: GitUrl, alias: Alias): string {
 }
 
 function forgePath(context: Context, url: GitUrl, { hostname }: Alias): string {
-  const path = sshPathOf(url, webRootOf(siteOfWebUrl(readStore(context).forges, url))).replace(/\/+$/, "");
-  return pathStyleOf(hostname).isEncoded && !url.isScpLike ? encodeURI(path) : path;
+  return sshPathOf(url, webRootOf(siteOfWebUrl(readStore(context).forges, url)), hostname).replace(/\/+$/, "");
 }

@@ -1,5 +1,5 @@
 import { existsSync } from "node:fs";
-import { findIdentity } from "../../store/store.js";
+import { findIdentity, readStore } from "../../store/store.js";
 import type { Rule } from "../../store/types.js";
 import type { Changed, ChangeOptions } from "../../system/change/transact.js";
 import type { Context } from "../../system/context.js";
@@ -8,7 +8,9 @@ import { isFolder, realTarget } from "../../system/files.js";
 import { isSameFolder } from "../../system/letter-case.js";
 import { tildePath, userPath } from "../../system/paths.js";
 import { requireOneLine, shellQuote } from "../../system/text.js";
+import { isRewritable, pathStyleOf, sshPathOf, webUrlsOf } from "../../tools/forge/addresses.js";
 import { canonicalHost, isSameHost } from "../../tools/forge/hosts.js";
+import { type Site, siteOfWebUrl, webRootOf } from "../../tools/forge/sites.js";
 import { lastEntry } from "../../tools/git/config.js";
 import { parseGitUrl, repositoryPath } from "../../tools/git/url.js";
 import { type Alias, readSshConfig, requireAlias, resolveAlias } from "../../tools/openssh/config/aliases.js";
@@ -18,7 +20,7 @@ import { editIdentities } from "./edit.js";
 import { enrol, warnOfGaps } from "./enrol.js";
 import { warnOfRuleLimits } from "./limits.js";
 import { describeRule, isDefaultRule } from "./precedence.js";
-import { ruleHost } from "./service.js";
+import { ruleHost, rulePath, ruleScope } from "./service.js";
 import { takeOver } from "./set-profile.js";
 
 export interface RuleOptions extends ChangeOptions {
@@ -34,12 +36,12 @@ export type Scope = Pick<Rule, "dir" | "remote">;
 
 export function isSameScope(a: Scope, b: Scope): boolean {
   const isSameDir = a.dir && b.dir ? isSameFolder(a.dir, b.dir) : a.dir === b.dir;
-  return isSameDir && a.remote?.toLowerCase() === b.remote?.toLowerCase();
+  return isSameDir && ruleScope(a) === ruleScope(b);
 }
 
 /** Makes an identity apply to the repositories below a folder, or to those of an owner. */
 export function bindIdentity(context: Context, options: RuleOptions): Promise<Changed<{ rules: Rule[] }>> {
-  const scopes = scopesOf(context, options);
+  const scopes = scopesOf(context, options, readStore(context).forges);
   return editIdentities(context, `gt profile bind ${options.alias}`, options, async (draft) => {
     const alias = await enrolForRule(draft, options.alias);
     for (const { dir, remote } of scopes) {
@@ -52,6 +54,7 @@ export function bindIdentity(context: Context, options: RuleOptions): Promise<Ch
           "Bind an identity of that host, or add one with: gt ssh add --hostname HOST",
         );
       }
+      if (options.https) requireRewritable(alias, remote);
     }
     return {
       rules: scopes.map((scope) => putRule(draft, { alias: alias.host, ...scope, https: options.https ?? false })),
@@ -68,8 +71,21 @@ function leadsTo({ context, change, store }: Draft, host: string, alias: Alias):
   );
 }
 
+/** git rewrites only the start of a URL, and on Azure the two forms differ as far as the repository's name. */
+function requireRewritable({ host, hostname }: Alias, remote?: string): void {
+  const starts = webUrlsOf(hostname, remote ? `${rulePath({ remote })}/` : "");
+  if (starts.some((start) => isRewritable(parseGitUrl(start)))) return;
+  const forge = canonicalHost(hostname);
+  throw new GtError(
+    "unsupported",
+    `git can turn the HTTPS URLs of ${forge} into SSH ones only for one project at a time.`,
+    `Leave out --https here, and for each project run: gt profile bind ${shellQuote(host)} --remote ${forge}/ORGANIZATION/PROJECT --https`,
+  );
+}
+
 export function unbindIdentity(context: Context, options: RuleOptions): Promise<Changed<{ rules: Rule[] }>> {
-  const scopes = scopesOf(context, options);
+  // The rule may be older than gt's knowledge of the forge's web address.
+  const scopes = [...scopesOf(context, options, readStore(context).forges), ...scopesOf(context, options, [])];
   return editIdentities(context, `gt profile unbind ${options.alias}`, options, async ({ change, store }) => {
     const rules = store.rules.filter((rule) => scopes.some((scope) => isSameScope(rule, scope)));
     for (const rule of rules) {
@@ -98,7 +114,9 @@ export function setDefaultIdentity(
       store.rules = store.rules.filter((rule) => !isDefaultRule(rule));
       warnOfGlobalAuthor(draft);
     } else {
-      putRule(draft, { alias: (await enrolForRule(draft, name)).host, https: options.https ?? false });
+      const alias = await enrolForRule(draft, name);
+      if (options.https) requireRewritable(alias);
+      putRule(draft, { alias: alias.host, https: options.https ?? false });
     }
     return {};
   });
@@ -142,10 +160,13 @@ function putRule(draft: Draft, rule: Rule): Rule {
   return rule;
 }
 
-function scopesOf(context: Context, { dir, remote }: RuleOptions): Scope[] {
+function scopesOf(context: Context, { dir, remote }: RuleOptions, sites: Site[]): Scope[] {
   if (!dir && !remote)
     throw new GtError("missing-input", "A rule needs a folder or a remote.", "Give --dir PATH or --remote HOST/OWNER.");
-  return [...(dir ? [{ dir: folderScope(context, dir) }] : []), ...(remote ? [{ remote: remoteScope(remote) }] : [])];
+  return [
+    ...(dir ? [{ dir: folderScope(context, dir) }] : []),
+    ...(remote ? [{ remote: remoteScope(remote, sites) }] : []),
+  ];
 }
 
 function folderScope(context: Context, typed: string): string {
@@ -156,13 +177,21 @@ function folderScope(context: Context, typed: string): string {
   return folder;
 }
 
-export function remoteScope(typed: string): string {
+/** `HOST/PATH`, with the path as SSH has it. */
+export function remoteScope(typed: string, sites: Site[] = []): string {
   const parsed = parseGitUrl(typed);
-  const url = parsed.host === "" || /^[^@/]+:\d+\//.test(typed) ? parseGitUrl(`ssh://${typed}`) : parsed;
-  const path = repositoryPath({ ...url, path: url.path.replace(/\/\*+$/, "") });
+  const isBare = parsed.host === "" || /^[^@/]+:\d+\//.test(typed);
+  const url = isBare ? parseGitUrl(`ssh://${typed}`) : parsed;
+  const asWeb = isBare ? parseGitUrl(`https://${typed}`) : url;
+  const site = siteOfWebUrl(sites, asWeb);
+  const style = pathStyleOf(url.host);
+  const sshPath = sshPathOf(site ? asWeb : url, webRootOf(site)).replace(/\/\*+$/, "");
+  const path = repositoryPath({ ...url, path: style.fromEither(sshPath, url.host) });
+  const parts = (style.isEncoded ? path.replace(/%[0-9A-F]{2}/gi, "_") : path).split("/");
   if (
     url.host === "" ||
-    !path.split("/").every((part) => /^[\p{L}\p{N}_~.][\p{L}\p{N}_.+@-]*$/u.test(part) && part !== "..")
+    repositoryPath(url) === "" ||
+    !parts.every((part) => /^[\p{L}\p{N}_~.][\p{L}\p{N}_.+@-]*$/u.test(part) && part !== "..")
   ) {
     throw new GtError(
       "invalid-input",
@@ -170,5 +199,5 @@ export function remoteScope(typed: string): string {
       "Give --remote one such as github.com/acme. For a whole host, use `gt profile default`.",
     );
   }
-  return `${canonicalHost(url.host)}/${path}`;
+  return `${canonicalHost(site?.host ?? url.host)}/${path}`;
 }

@@ -19,7 +19,7 @@ import {
   throughAlias,
   throughHost,
 } from "./rewrites.js";
-import { isOnHost, rulePath, type Service, type ServiceLookup } from "./service.js";
+import { isOnHost, rulePath, ruleScope, type Service, type ServiceLookup } from "./service.js";
 
 export class Exemptions {
   readonly #own: ConfigEntry[];
@@ -56,9 +56,9 @@ export class Exemptions {
   /** For a repository under a remote rule, whose own rewrites miss a URL in another case or with no `.git`. */
   forRemoteRule(rule: Rule, service: Service): Route[] {
     if (rule.imported) return [];
-    const scope = rule.remote?.toLowerCase() ?? "";
+    const scope = ruleScope(rule);
     const starts = this.#rules
-      .filter(({ remote, alias }) => remote && alias !== rule.alias && scope.startsWith(`${remote.toLowerCase()}/`))
+      .filter((outer) => outer.remote && outer.alias !== rule.alias && scope.startsWith(`${ruleScope(outer)}/`))
       .flatMap((outer) => claimedStarts(this.#own, service, outer, `${rulePath(outer)}/`));
     return [
       ...this.forHost(service),

@@ -2,11 +2,12 @@ import type { Rule } from "../../store/types.js";
 import { isInsideFolder } from "../../system/letter-case.js";
 import { tildePath } from "../../system/paths.js";
 import { shellQuote } from "../../system/text.js";
+import { pathStyleOf } from "../../tools/forge/addresses.js";
 import { configValue } from "../../tools/git/config.js";
 import { conditionPath } from "../../tools/git/includes.js";
 import { keyInCommand } from "../../tools/git/transport.js";
 import type { Draft } from "../draft.js";
-import { rulePath } from "./service.js";
+import { ruleHost, rulePath } from "./service.js";
 import { shelteredIncludes } from "./shelter.js";
 
 /** Says where a new rule will not hold, and what of the user's it overrides, as far as the global config shows. */
@@ -23,7 +24,7 @@ export function warnOfRuleLimits(draft: Draft, rule: Rule): void {
 
   if (rule.remote) {
     // A rewrite goes by a prefix, and one without `.git` would take `app-extra` with `app`.
-    if (rulePath(rule).includes("/"))
+    if (rulePath(rule).split("/").length >= pathStyleOf(ruleHost(rule)).depth)
       change.warn(
         `If ${rule.remote} is one repository, npm and Go get its key only for URLs that end in .git. A rule for its owner has no such limit.`,
       );

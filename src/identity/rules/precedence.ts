@@ -5,7 +5,7 @@ import { isInsideFolder } from "../../system/letter-case.js";
 import { tildePath } from "../../system/paths.js";
 import { parseGitUrl } from "../../tools/git/url.js";
 import type { SshConfig } from "../../tools/openssh/config/load.js";
-import { isUnderRule, type ServiceLookup, servicesIn } from "./service.js";
+import { isUnderRule, ruleScope, type ServiceLookup, servicesIn } from "./service.js";
 
 export function isDefaultRule(rule: Rule): boolean {
   return rule.dir === undefined && rule.remote === undefined;
@@ -14,7 +14,7 @@ export function isDefaultRule(rule: Rule): boolean {
 /** The default, then directory rules from shallow to deep, then remote rules from short to long. */
 export function weakestFirst(rules: Rule[]): Rule[] {
   const kind = (rule: Rule): number => (rule.remote ? 2 : rule.dir ? 1 : 0);
-  const length = (rule: Rule): number => (rule.remote ?? rule.dir ?? "").length;
+  const length = (rule: Rule): number => (rule.dir ?? ruleScope(rule)).length;
   return rules.toSorted((a, b) => kind(a) - kind(b) || length(a) - length(b));
 }
 

@@ -3,11 +3,12 @@
  * alias. git rewrites once, by the longest prefix, so these rewrites must do the work of the user's own too.
  */
 import type { Rule } from "../../store/types.js";
+import { isRewritable, sshPathOf } from "../../tools/forge/addresses.js";
 import type { ConfigEntry } from "../../tools/git/config.js";
 import type { ConfigPair } from "../../tools/git/config-text.js";
 import { bracketed, parseGitUrl, type RewriteKind, rewritesOf, rewriteUrl, withHost } from "../../tools/git/url.js";
 import { urlUser } from "./routes.js";
-import { isOnHost, isServedBy, mayNameRepository, rulePath, type Service, webNames } from "./service.js";
+import { isOnHost, isServedBy, mayNameRepository, rulePath, type Service, webUrls } from "./service.js";
 
 const KINDS: RewriteKind[] = ["insteadof", "pushinsteadof"];
 const NAME_STARTS = [..."abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_.~"];
@@ -26,29 +27,29 @@ export interface Start extends Route {
   isTied: boolean;
 }
 
-function usualStarts(service: Service, hasPath: boolean): string[] {
+function usualStarts(service: Service, path: string): string[] {
   const { alias, forge, names } = service;
   // A URL with the forge's name for port 443 would lose that way in.
   const hosts = names.filter((name) => name !== forge?.fallbackHost || name === alias.hostname);
   const ssh = hosts.flatMap((name) =>
     [`${urlUser(alias)}@${bracketed(name)}`, bracketed(name)].flatMap((address) => [
       `${address}:`,
-      ...(hasPath && !forge ? [`${address}:/`] : []),
+      ...(path && !forge ? [`${address}:/`] : []),
       `ssh://${address}/`,
       `ssh://${address}:${forge && name !== alias.hostname ? 22 : alias.port}/`,
     ]),
   );
-  return [...ssh, ...webNames(service).map((name) => `https://${bracketed(name)}/`)];
+  return [...ssh.map((start) => start + path), ...webUrls(service, path)];
 }
 
-function pathIn(url: string): string {
-  return parseGitUrl(url).path.replace(/^\//, "").toLowerCase();
+function pathIn({ webRoot, alias }: Service, url: string): string {
+  return sshPathOf(parseGitUrl(url), webRoot, alias.hostname);
 }
 
 /** The starts that the user's rewrites turn into `path`, or into something below it. */
-function shorthands(own: ConfigEntry[], kind: RewriteKind, path: string): string[] {
+function shorthands(own: ConfigEntry[], service: Service, kind: RewriteKind, path: string): string[] {
   return rewritesOf(own, kind).flatMap(({ from, to }) => {
-    const [covered, slash] = [pathIn(to), /^[^/]+\/\/[^/]+$/.test(to) ? "/" : ""];
+    const [covered, slash] = [pathIn(service, to).toLowerCase(), /^[^/]+\/\/[^/]+$/.test(to) ? "/" : ""];
     if (path.toLowerCase().startsWith(covered)) return from + slash + path.slice(covered.length);
     return covered.startsWith(path.toLowerCase()) ? from : [];
   });
@@ -59,14 +60,15 @@ export function startsOf(own: ConfigEntry[], service: Service, path: string): St
   const destination = (to: string): Start["leadsTo"] | undefined => {
     const url = parseGitUrl(to);
     if (isServedBy(service, url)) return "host";
-    if (url.protocol === "https" && isOnHost(service, url)) return "web";
+    if (url.protocol === "https" && isOnHost(service, url))
+      return isRewritable(url, service.webRoot) ? "web" : undefined;
     // The user's rewrite of a longer path to an alias is a finer rule than ours, and stays.
     const isAlias = url.protocol === "ssh" && service.aliases.includes(url.host);
-    return isAlias && pathIn(to) === path.toLowerCase() ? "alias" : undefined;
+    return isAlias && pathIn(service, to).toLowerCase() === path.toLowerCase() ? "alias" : undefined;
   };
-  const usual = usualStarts(service, path !== "").map((start) => start + path);
+  const usual = usualStarts(service, path);
   return KINDS.flatMap((kind) =>
-    [...new Set([...usual, ...shorthands(own, kind, path)])].flatMap((from): Start[] => {
+    [...new Set([...usual, ...shorthands(own, service, kind, path)])].flatMap((from): Start[] => {
       const { url: to, rule } = rewriteUrl(own, from, kind);
       const leadsTo = destination(to);
       if (!leadsTo || (kind === "pushinsteadof" && !rule) || service.aliases.includes(parseGitUrl(from).host))
@@ -87,8 +89,8 @@ export function redirected({ kind, from, isTied }: Start, to: string): Route[] {
 }
 
 /** The start over SSH, with `host` as its host. */
-function overSsh({ alias }: Service, { to, leadsTo }: Start, host: string): string {
-  return leadsTo === "web" ? `${urlUser(alias)}@${host}:${parseGitUrl(to).path.slice(1)}` : withHost(to, host);
+function overSsh(service: Service, { to, leadsTo }: Start, host: string): string {
+  return leadsTo === "web" ? `${urlUser(service.alias)}@${host}:${pathIn(service, to)}` : withHost(to, host);
 }
 
 export function throughAlias(service: Service, start: Start): string {

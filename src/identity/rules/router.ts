@@ -3,6 +3,7 @@ import type { Context } from "../../system/context.js";
 import { tildePath } from "../../system/paths.js";
 import { eitherCase, shellQuote } from "../../system/text.js";
 import { routerPath } from "../../tools/git/router.js";
+import { percentDecoded } from "../../tools/git/url.js";
 import { homeArguments } from "../../tools/openssh/ssh.js";
 import { UNKNOWN_HOST } from "./lost-aliases.js";
 import body from "./router.sh?raw";
@@ -65,7 +66,10 @@ export function routerScript(context: Context, { services, remoteRules, usualCom
   const ruleLine = ({ rule, service }: RouterTables["remoteRules"][number]): string => {
     // Under an imported rule the user's own config chooses the key.
     const choice = `identity=${rule.imported ? "''" : quotedName(service)} && return`;
-    return `  case $path/ in ${eitherCase(rulePath(rule), shellQuote)}/*) serves ${quotedName(service)} && ${choice} ;; esac`;
+    // git decodes the path of an ssh:// URL, and not that of host:path.
+    const paths = [...new Set([rulePath(rule), percentDecoded(rulePath(rule))])];
+    const patterns = paths.map((path) => `${eitherCase(path, shellQuote)}/*`).join(" | ");
+    return `  case $path/ in ${patterns}) serves ${quotedName(service)} && ${choice} ;; esac`;
   };
   const homeLines = services.flatMap((service) => {
     const args = [...homeArguments(context, service.alias), ...keyArguments(service)].map(shellQuote);

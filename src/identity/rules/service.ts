@@ -1,6 +1,8 @@
 import type { Rule, Store } from "../../store/types.js";
 import type { Context } from "../../system/context.js";
-import { canonicalHost, isSameHost, type KnownForge, knownForge } from "../../tools/forge/hosts.js";
+import { isBelow, pathStyleOf, sshPathOf, type WebRoot, webUrlsOf } from "../../tools/forge/addresses.js";
+import { isSameHost, type KnownForge, knownForge, sshNamesOf } from "../../tools/forge/hosts.js";
+import { webRootOf } from "../../tools/forge/sites.js";
 import { type GitUrl, repositoryPath } from "../../tools/git/url.js";
 import { type Alias, allAliases, chosenKey } from "../../tools/openssh/config/aliases.js";
 import type { SshConfig } from "../../tools/openssh/config/load.js";
@@ -13,6 +15,7 @@ export interface Service {
   forge: KnownForge | undefined;
   /** In lower case, the usual one first. None of them is somebody's choice of a key. */
   names: [string, ...string[]];
+  webRoot: WebRoot;
   /** The aliases on the same server that have a key of their own. */
   aliases: string[];
   /** Whether gt cannot find its Host block, and goes by the record. */
@@ -56,7 +59,7 @@ function serviceOf(store: Store, all: Alias[], alias: Alias): Omit<Service, "isL
     ...store.rules.flatMap((rule) => (rule.remote && isOnServer(rule.alias) ? ruleHost(rule) : [])),
   ];
   const names = [
-    ...(forge ? [...forge.sshHosts, ...(forge.fallbackHost ? [forge.fallbackHost] : [])] : []),
+    ...(forge ? sshNamesOf(forge) : []),
     ...typed.filter((name) => !knownForge(name)),
     alias.hostname,
     ...neighbours.filter((other) => !hasOwnKey(other) && urlUser(other) === urlUser(alias)).map(({ host }) => host),
@@ -64,17 +67,20 @@ function serviceOf(store: Store, all: Alias[], alias: Alias): Omit<Service, "isL
   const aliases = neighbours
     .filter(hasOwnKey)
     .flatMap(({ host }) => (names.includes(host.toLowerCase()) || knownForge(host) ? [] : host));
-  return { alias, forge, names: [...new Set(names)] as Service["names"], aliases };
+  const root = webRootOf(store.forges.find(({ host }) => names.includes(host)));
+  const webRoot = !forge && root?.protocol === "https:" ? root : undefined;
+  return { alias, forge, names: [...new Set(names)] as Service["names"], webRoot, aliases };
 }
 
-/** The names in the service's web addresses. */
-export function webNames({ forge, names }: Service): string[] {
-  return forge ? [forge.host] : names;
+/** The service's HTTPS URLs for an SSH path, or for the start of one. */
+export function webUrls({ forge, names, webRoot }: Service, path: string): string[] {
+  const byName = (forge ? [forge.host] : names).flatMap((name) => webUrlsOf(name, path));
+  return webRoot ? [webRoot.href + path, ...byName] : byName;
 }
 
 /** Whether the URL is on the service's host, by any transport and port. */
-export function isOnHost({ names }: Service, { host }: GitUrl): boolean {
-  return names.some((name) => canonicalHost(name) === canonicalHost(host));
+export function isOnHost({ names, webRoot }: Service, url: GitUrl): boolean {
+  return names.some((name) => isSameHost(name, url.host)) || isBelow(webRoot, url);
 }
 
 /** Whether the alias's key is meant for this SSH URL. Off the forges, another port is another service. */
@@ -88,20 +94,28 @@ export function ruleHost({ remote = "" }: Pick<Rule, "remote">): string {
   return remote.slice(0, remote.indexOf("/"));
 }
 
+/** As SSH has it. The first release stored a path as it was typed, which on Azure may be the web's. */
 export function rulePath({ remote = "" }: Pick<Rule, "remote">): string {
-  return remote.slice(remote.indexOf("/") + 1);
+  const host = ruleHost({ remote });
+  return pathStyleOf(host).fromEither(remote.slice(host.length + 1), host);
+}
+
+/** `HOST/PATH` in one spelling, for comparing rules. Empty for a rule with no remote. */
+export function ruleScope(rule: Pick<Rule, "remote">): string {
+  return rule.remote ? `${ruleHost(rule)}/${rulePath(rule)}`.toLowerCase() : "";
 }
 
 /** Forges ignore the case of a path, so rules do. */
 export function isUnderRule(service: Service, rule: Rule, url: GitUrl): boolean {
-  return (
-    isOnHost(service, url) && `${repositoryPath(url)}/`.toLowerCase().startsWith(`${rulePath(rule).toLowerCase()}/`)
-  );
+  const isUnder = (path: string): boolean =>
+    `${repositoryPath({ ...url, path })}/`.toLowerCase().startsWith(`${rulePath(rule).toLowerCase()}/`);
+  // A rule that was made before gt knew of a sub-path may have it in its own.
+  return isOnHost(service, url) && (isUnder(sshPathOf(url, service.webRoot)) || isUnder(url.path));
 }
 
-/** On a forge, a path of one word is an owner. */
+/** On a forge, a shorter path is an owner. */
 export function mayNameRepository({ forge }: Service, rule: Rule): boolean {
-  return !forge || rulePath(rule).includes("/");
+  return !forge || rulePath(rule).split("/").length >= forge.paths.depth;
 }
 
 /** Whether the alias's name in a URL is a choice of that identity, rather than a name of its host. */

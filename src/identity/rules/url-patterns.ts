@@ -8,7 +8,7 @@ import type { ConfigEntry } from "../../tools/git/config.js";
 import { literalPattern } from "../../tools/git/config-text.js";
 import { bracketed, parseGitUrl } from "../../tools/git/url.js";
 import { startsOf } from "./rewrites.js";
-import { isOnHost, rulePath, type Service } from "./service.js";
+import { isOnHost, rulePath, type Service, webUrls } from "./service.js";
 
 /** For URLs that name the alias. */
 export function aliasPatterns({ alias, forge }: Service): string[] {
@@ -27,6 +27,22 @@ function hostPatterns({ forge, names }: Service, name: string): string[] {
   return [...anywhere, `*://*@${host}/`, `*://*[@.]${host}:*/`];
 }
 
+/** For web URLs that differ from the SSH ones in more than the scheme. `hosts` are those that need none. */
+function webPatterns(service: Service, hosts: string[], path: string, end: string): string[] {
+  const spellings = (sshPath: string): string[] =>
+    webUrls(service, sshPath)
+      .map((url) => url.replace(/^https:\/\/([^/]*@)?/, ""))
+      .filter((url) => !hosts.some((host) => url === `${bracketed(host)}/${sshPath}`));
+  const starts = spellings(path + end);
+  // Azure has a short URL for the repository that is named like its project.
+  const namesakes = end === "/" ? spellings(`${path}/${path.split("/").at(-1)}`) : [];
+  return [...starts, ...namesakes]
+    .filter((url) => !starts.some((start) => start.endsWith("/") && start !== url && url.startsWith(start)))
+    .flatMap((url) =>
+      ["*://", "*://*@"].map((scheme) => scheme + eitherCase(url, literalPattern) + (url.endsWith("/") ? "**" : "")),
+    );
+}
+
 /** For the URLs of a remote rule's path and `end`: with any user, port or case, and by the user's own shorthands. */
 export function remotePatterns(own: ConfigEntry[], service: Service, rule: Rule, end: "/" | ".git" | ""): string[] {
   const { forge, names } = service;
@@ -40,5 +56,5 @@ export function remotePatterns(own: ConfigEntry[], service: Service, rule: Rule,
     .map(({ from }) => eitherCase(from, literalPattern));
   const below = (start: string): string[] => (start.endsWith("/") ? [`${start}**`] : [`${start}*`, `${start}*/**`]);
   const starts = [...new Set([...scopes.map((scope) => scope + end), ...shorthands])];
-  return end === "/" ? starts.flatMap(below) : starts;
+  return [...new Set([...(end === "/" ? starts.flatMap(below) : starts), ...webPatterns(service, hosts, path, end)])];
 }

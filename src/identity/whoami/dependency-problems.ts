@@ -3,6 +3,7 @@ import { findIdentity } from "../../store/store.js";
 import type { Context } from "../../system/context.js";
 import type { Problem } from "../../system/errors.js";
 import { shellQuote } from "../../system/text.js";
+import { sshPathOf } from "../../tools/forge/addresses.js";
 import { canonicalHost, isSameHost, knownForge } from "../../tools/forge/hosts.js";
 import { readGlobalConfig } from "../../tools/git/config.js";
 import { mainRemote, type Repository } from "../../tools/git/repository.js";
@@ -10,6 +11,7 @@ import { type GitUrl, parseGitUrl, repositoryPath, rewriteUrl } from "../../tool
 import { resolveAlias } from "../../tools/openssh/config/aliases.js";
 import { gitDependenciesOf } from "../../tools/packages/git-dependencies.js";
 import { isGenerated } from "../rules/layout.js";
+import { ruleScope } from "../rules/service.js";
 import { aliasNamed, isSameKeyFile, type Survey } from "./survey.js";
 
 const OWNER = /^[\p{L}\p{N}_~][\p{L}\p{N}_.+@/-]*$/u;
@@ -54,9 +56,9 @@ export async function dependencyNeeds(
     const reached = parseGitUrl(rewriteUrl(outside, written).url).host;
     const hasKey = isSameKeyFile(resolveAlias(context, survey.sshConfig, reached).keyFile, alias.keyFile);
     // A remote rule is the user's word on that owner, whichever identity it names.
-    const path = `${canonicalHost(url.host)}/${repositoryPath(url)}/`;
+    const path = `${canonicalHost(url.host)}/${repositoryPath({ ...url, path: sshPathOf(url) })}/`.toLowerCase();
     const hasRule = survey.store.rules.some(
-      ({ remote, imported }) => remote && !imported && path.startsWith(`${remote}/`),
+      (rule) => rule.remote && !rule.imported && path.startsWith(`${ruleScope(rule)}/`),
     );
     if (hasKey || hasRule) continue;
 

@@ -110,7 +110,7 @@ function originOf(context: Context, config: SshConfig, url: GitUrl): Origin {
   // A name that the user's ssh config gives a key or another way is theirs to keep.
   const isOwnName = hasAlias(config, named.host) || named.hostname !== named.host.toLowerCase();
   const sshHost = isOwnName ? named.host : sshHostFor(named.host);
-  return { url, via, hostname, sshHost, root, name: repositoryNameOf(url, hostname, root) };
+  return { url, via, hostname, sshHost, root, name: repositoryNameOf(url, root, hostname) };
 }
 
 function webUrl(current: string, { url, hostname, root, name }: Origin, port: number | undefined): string {

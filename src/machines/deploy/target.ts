@@ -51,7 +51,7 @@ export function parseTarget(context: Context, config: SshConfig, text: string, o
   const sites = store.forges.map((each) => (each.host === own?.host ? own : each));
   const site = siteOfWebUrl(sites, url) ?? siteOfWebUrl(own ? [own] : [], url);
   const via = resolveAlias(context, config, isSsh ? url.host : (site?.host ?? sshHostFor(url.host)));
-  const { repo, scpPath } = repositoryNameOf(url, knownForge(url.host) ? url.host : via.hostname, webRootOf(site));
+  const { repo, scpPath } = repositoryNameOf(url, webRootOf(site), knownForge(url.host) ? url.host : via.hostname);
   if (url.host === "" || !repo.split("/").every(isPlainSegment)) {
     throw new GtError(
       "invalid-input",

@@ -21,10 +21,14 @@ export function isBelow(root: WebRoot, { protocol, host, port, path }: GitUrl): 
   return isSamePort && path.startsWith(root.pathname);
 }
 
-/** The URL's path as SSH has it, with no leading slash. The URL may be only the start of one. */
-export function sshPathOf(url: GitUrl, root?: WebRoot): string {
+/**
+ * The URL's path as the `host:path` form has it, with no leading slash. The URL may be only the start of one.
+ * `hostname` is the real host, where the URL has an alias.
+ */
+export function sshPathOf(url: GitUrl, root?: WebRoot, hostname = url.host): string {
   const path = url.path.slice(isBelow(root, url) ? root.pathname.length : 0).replace(/^\/+/, "");
-  return url.protocol === "ssh" ? path : pathStyleOf(url.host).toSsh(path, url.host);
+  const sshPath = url.protocol === "ssh" ? path : pathStyleOf(url.host).toSsh(path, url.host);
+  return pathStyleOf(hostname).isEncoded && !url.isScpLike ? encodeURI(sshPath) : sshPath;
 }
 
 /** Whether `insteadOf` can turn every web URL that starts so into its SSH URL. */
@@ -49,11 +53,10 @@ export interface RepositoryName {
   scpPath: string;
 }
 
-/** `hostname` is the real host, where the URL has an alias. */
-export function repositoryNameOf(url: GitUrl, hostname = url.host, root?: WebRoot): RepositoryName {
+export function repositoryNameOf(url: GitUrl, root?: WebRoot, hostname = url.host): RepositoryName {
   const style = pathStyleOf(hostname);
-  const written = sshPathOf(url, root).replace(/\/+$/, "");
-  const path = style.isEncoded && url.isScpLike ? percentDecoded(written) : written;
+  const written = sshPathOf(url, root, hostname).replace(/\/+$/, "");
+  const path = style.isEncoded ? percentDecoded(written) : written;
   const repo = style.takesSuffix ? path.replace(/\/?\.git$/, "") : path;
   const isExact = !style.takesSuffix || (!knownForge(hostname) && EXACT_SHAPE.test(path));
   const fullName = isExact ? path : `${repo}.git`;

@@ -10,6 +10,8 @@ export interface PathStyle {
   /** The fewest parts that a repository's SSH path has. */
   depth: number;
   toSsh(webPath: string, webHost: string): string;
+  /** The SSH path for one that a person typed, in either form. */
+  fromEither(path: string, host: string): string;
   /** Each spelling as `[USER@]HOST/PATH`, the usual one first. */
   toWeb(sshPath: string, webHost: string): string[];
   /** Whether whatever follows this start of a web path follows unchanged over SSH. git can rewrite only such a start. */
@@ -21,6 +23,7 @@ export const USUAL_PATHS: PathStyle = {
   isEncoded: false,
   depth: 2,
   toSsh: (path) => path,
+  fromEither: (path) => path,
   toWeb: (path, host) => [`${host}/${path}`],
   keepsRest: () => true,
 };
@@ -44,6 +47,7 @@ export const AZURE_PATHS: PathStyle = {
     const full = fromOrganization(path, host).replace(/^([^/]+)\/_git\/([^/]+)/, "$1/$2/_git/$2");
     return `v3/${full.replace(/\/_git(?=\/|$)/, "")}`;
   },
+  fromEither: (path, host) => (path.startsWith("v3/") ? path : AZURE_PATHS.toSsh(path, host)),
   toWeb(path, host) {
     const [, organization, below = ""] = /^v3\/([^/]+)(.*)$/s.exec(path) ?? [];
     if (!organization) return [];
