@@ -1,6 +1,7 @@
 import { apiHostOf } from "../../identity/forge-keys/api-host.js";
 import { portFault, refuse } from "../../identity/keys/names.js";
 import { sshHostProblem } from "../../identity/keys/ssh-host.js";
+import { urlUser } from "../../identity/rules/routes.js";
 import { readStore } from "../../store/store.js";
 import { type Changed, type ChangeOptions, transact } from "../../system/change/transact.js";
 import type { Context } from "../../system/context.js";
@@ -127,7 +128,8 @@ function webUrl(current: string, { url, hostname, root, name }: Origin, port: nu
 }
 
 function sshUrl({ url, via, hostname, sshHost, name }: Origin, isScpLike: boolean, port: number | undefined): string {
-  const user = (via && (url.user ?? argumentOf(via, "user"))) ?? knownForge(hostname)?.sshUser ?? "git";
+  const ownUser = via && (url.user ?? (argumentOf(via, "user") && urlUser(via)));
+  const user = ownUser ?? knownForge(hostname)?.sshUser ?? "git";
   const address = `${user}@${bracketed(sshHost)}`;
   if (!isScpLike) return `ssh://${address}${port ? `:${port}` : ""}/${name.scpPath}`;
   if (port === undefined || port === 22) return `${address}:${name.scpPath}`;

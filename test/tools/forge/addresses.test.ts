@@ -26,10 +26,11 @@ describe("remote-proto", () => {
     ["https://bitbucket.org/acme/app", "git", "git@ssh.bitbucket.org:acme/app.git"],
     ["git@bitbucket.org:acme/app.git", "git", "git@ssh.bitbucket.org:acme/app.git"],
     ["git@ssh.bitbucket.org:acme/app.git", "https", "https://bitbucket.org/acme/app.git"],
+    ["ssh://aws/v1/repos/app", "git", "KEYID@aws:v1/repos/app"],
     ["https://acme.ghe.com/acme/app", "git", "acme@acme.ghe.com:acme/app.git"],
   ])("%s as %s is %s", async (origin, protocol, updated) => {
     const home = newHome();
-    home.write(".ssh/config", "Host azure\n  HostName ssh.dev.azure.com\n");
+    home.write(".ssh/config", "Host azure\n  HostName ssh.dev.azure.com\nHost aws\n  User KEYID\n");
     const repository = await home.repository("app", { origin });
     await home.must("gt", ["remote-proto", protocol], repository);
     expect(await home.git(["ls-remote", "--get-url"], repository)).toBe(updated);
