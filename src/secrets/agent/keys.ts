@@ -15,6 +15,7 @@ import { type Alias, allAliases, readSshConfig, requireAlias } from "../../tools
 import { argumentOf } from "../../tools/openssh/config/resolve.js";
 import { DOCTOR_FIX } from "../../tools/openssh/config/risks.js";
 import { isPrivateKey, type KeyFile, readKeyFile, tryReadKeyFile } from "../../tools/openssh/key-file.js";
+import { requireSupportedKey } from "../../tools/openssh/key-support.js";
 import { shortType } from "../../tools/openssh/public-key.js";
 import { isLinked } from "../vault/links.js";
 import { readMaster } from "../vault/vault.js";
@@ -87,6 +88,7 @@ export async function loadAlias(
   options: AddKeyOptions = {},
 ): Promise<void> {
   const key = requireKeyFile(alias);
+  requireSupportedKey(context, key, key.path);
   const keychain = key.encrypted && usesKeychain(context, alias);
   if (keychain && (await loadFromKeychain(context, socket, key.path, options))) return;
   const passphrase = await passphraseOf(context, alias, key, options.askPassphrase);

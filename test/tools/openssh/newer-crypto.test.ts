@@ -116,6 +116,7 @@ since("10.0").each([dsaKeyFile, dsaPemFile])("a DSA key is refused for its type:
   for (const args of [
     add,
     [...add, "--passphrase-stdin"],
+    ["agent", "add", "legacy", "--passphrase-stdin"],
     ["ssh", "test", "legacy"],
     ["exec", "--key", ".ssh/old", "--passphrase-env", "PHRASE", "--", "true"],
   ]) {
