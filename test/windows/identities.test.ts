@@ -55,11 +55,14 @@ test("rules, whoami, the guard and removal take Windows' paths, and write none w
   });
   expect(await home.gt(["audit", "~\\work"])).toMatchObject({ status: 0 });
   const { checks: findings } = await home.json(["doctor"], app);
-  expect(findings.filter(({ status }) => /error|warn/.test(status)).map(({ id }) => id)).toEqual(["agent"]);
+  expect(findings.filter(({ status }) => /error|warn/.test(status)).map(({ id }) => id)).toEqual([
+    "key-unprotected",
+    "agent",
+  ]);
 
   await home.must("gt", ["ssh", "rotate", "work", "--yes"]);
   await home.must("gt", ["guard", "uninstall", "--global"]);
-  await home.must("gt", ["ssh", "remove", "work", "--yes"]);
+  await home.must("gt", ["ssh", "remove", "work"]);
   expect(await home.git(["config", "user.email"], app)).toBe("zoe@home.example");
 });
 

@@ -1,6 +1,6 @@
+import { existsSync } from "node:fs";
 import type { Context } from "../../system/context.js";
 import { GtError } from "../../system/errors.js";
-import { listFolder } from "../../system/files.js";
 import { join } from "../../system/path.js";
 import { openSshOf } from "../../system/platform.js";
 import { startCompanion } from "../../system/runner.js";
@@ -33,7 +33,7 @@ export async function startPrivateAgent(context: Context): Promise<PrivateAgent>
   const keeper = startCompanion(context, "sh", ["-c", KEEPER, "gt-agent", folder]);
   const socket = join(folder, "agent");
   await keeper.ready;
-  if (listFolder(folder).length > 0) return { socket, stop: () => keeper.stop() };
+  if (existsSync(socket)) return { socket, stop: () => keeper.stop() };
   await keeper.stop();
   throw new GtError("tool-failed", "ssh-agent did not start.", "Check that it is installed, and on PATH.");
 }

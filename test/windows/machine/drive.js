@@ -33,3 +33,8 @@ export function markScripts(folder) {
     if (error.code !== "ENOENT") throw error;
   }
 }
+
+/** git.exe puts Git's own programs first on the PATH of whatever it starts. */
+export function pathOfGit(home) {
+  return { PATH: `${home.root}/git-bin:${home.env.PATH}` };
+}

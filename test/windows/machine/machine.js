@@ -1,12 +1,12 @@
 import { execFileSync, spawn } from "node:child_process";
-import { cpSync, mkdirSync, readFileSync, realpathSync, renameSync, symlinkSync, writeFileSync } from "node:fs";
+import { cpSync, mkdirSync, readFileSync, realpathSync, renameSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { onTestFinished } from "vitest";
-import { createHome } from "../../support/home.js";
+import { createHome, eventually } from "../../support/home.js";
 import { unpackedCopy } from "../../support/package.js";
 import { findTool } from "../../support/tools.js";
-import { GIT_FOLDER, markScripts, NATIVE_AGENT, NATIVE_FOLDER, toLinux, toWindows } from "./drive.js";
+import { GIT_FOLDER, markScripts, NATIVE_AGENT, NATIVE_FOLDER, pathOfGit, toLinux, toWindows } from "./drive.js";
 import { startRelay } from "./relay.js";
 import { CACHE, USER, WINE, WINE_SERVER, wineEnvironment } from "./set-up.js";
 
@@ -42,11 +42,11 @@ function installPrograms(home) {
   const standIn = (path, build) => {
     place(join(CACHE, "relay.exe"), path);
     const real = findTool(basename(path, ".exe"));
-    const command = real.endsWith("/git") ? real : `'${process.execPath}' '${TOOL}' ${home.root} ${build} ${real}`;
+    const command = build ? `'${process.execPath}' '${TOOL}' ${home.root} ${build} ${real}` : real;
     const script = home.write(toLinux(home.root, path), `#!/bin/sh\nexec ${command} "$@"\n`, 0o755);
-    // git.exe puts these first on the PATH of whatever it starts.
-    if (build === "Git" && /(sh|keygen)$/.test(real)) symlinkSync(script, join(home.root, "bin", basename(real)));
+    if (build === "Git") symlinkSync(script, join(home.root, "git-bin", basename(real)));
   };
+  mkdirSync(join(home.root, "git-bin"));
   standIn(`${GIT_FOLDER}/cmd/git.exe`);
   for (const name of [...OPENSSH, "sh"]) standIn(`${GIT_FOLDER}/usr/bin/${name}.exe`, "Git");
   for (const name of OPENSSH) standIn(`${NATIVE_FOLDER}/${name}.exe`, "OpenSSH");
@@ -78,6 +78,20 @@ function shellVariables(shell) {
   };
 }
 
+/** Its clients look for it under TMPDIR, which they cannot be given, since Node for Windows would see it too. */
+async function startWineServer(home, variables) {
+  const server = home.start(WINE_SERVER, ["--foreground", "--persistent"], {
+    env: { ...variables, TMPDIR: undefined },
+  });
+  const note = join(variables.WINEPREFIX, "wineserver");
+  const folder = await eventually(() => home.exists(note) && home.read(note));
+  home.onDispose(async () => {
+    server.child.kill("SIGINT");
+    await server.done;
+    rmSync(join("/tmp", folder), { recursive: true, force: true });
+  });
+}
+
 async function chooseNativeSsh(home, wineVariables) {
   await home.git(["config", "--global", "core.sshCommand", `"${NATIVE_FOLDER}/ssh.exe"`]);
   home.useAgent = async () => {
@@ -87,7 +101,8 @@ async function chooseNativeSsh(home, wineVariables) {
   const variables = Object.entries(wineVariables).map(([name, value]) => `${name}='${value}'`);
   const script = `#!/bin/sh
 cd '${home.root}/c/streams' && IFS= read -r answer && printf '%s\\n' "$answer" >answer || : >answer
-env ${variables.join(" ")} ${WINE} cmd /c call "C:\${NATIVE_ASKPASS#${home.root}/c}" "$1" '<answer' '>reply' </dev/null >/dev/null 2>&1 && cat reply
+env -i ${variables.join(" ")} GITTOOL_SH="$GITTOOL_SH" GITTOOL_ASKPASS="$GITTOOL_ASKPASS" \\
+  ${WINE} cmd /c call "C:\${NATIVE_ASKPASS#${home.root}/c}" "$1" '<answer' '>reply' </dev/null >/dev/null 2>&1 && cat reply
 `;
   home.write(join(home.root, "askpass"), script, 0o755);
 }
@@ -128,14 +143,13 @@ export async function newWindowsHome({ shell = "PowerShell", isNative = false } 
     return { status, stdout, stderr };
   };
   const runOnLinux = home.run;
-  home.run = (program, args, options) =>
-    program === "gt"
-      ? home.runOnWindows(
-          "node.exe",
-          ["C:\\gittool\\bin\\gittool", ...args.map((arg) => toWindows(home.root, arg, "C:"))],
-          options,
-        )
-      : runOnLinux(program, args, options);
+  home.run = (program, args, options) => {
+    if (program === "git")
+      return runOnLinux(program, args, { ...options, env: { ...pathOfGit(home), ...options?.env } });
+    if (program !== "gt") return runOnLinux(program, args, options);
+    const typed = args.map((arg) => toWindows(home.root, arg, "C:"));
+    return home.runOnWindows("node.exe", ["C:/gittool/bin/gittool", ...typed], options);
+  };
 
   home.useAgent = async () => {
     home.env.SSH_AUTH_SOCK = await home.startAgent(toLinux(home.root, `${TEMP}/agent`));
@@ -143,7 +157,6 @@ export async function newWindowsHome({ shell = "PowerShell", isNative = false } 
   };
   if (isNative) await chooseNativeSsh(home, base);
 
-  const server = home.start(WINE_SERVER, ["--foreground", "--persistent"], { env: base });
-  home.onDispose(() => server.child.kill("SIGINT") && server.done);
+  await startWineServer(home, base);
   return home;
 }

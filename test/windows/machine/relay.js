@@ -1,6 +1,6 @@
 import { spawn } from "node:child_process";
 import { createServer } from "node:net";
-import { markScripts, toLinux, toWindows } from "./drive.js";
+import { markScripts, pathOfGit, toLinux, toWindows } from "./drive.js";
 
 const [EXIT, STDOUT, STDERR] = [0, 1, 2];
 
@@ -33,7 +33,7 @@ function answer(home, socket, { program, cwd, args, variables, input }) {
     args.map((arg, index) => (index < firstValue ? linux(arg) : arg)),
     {
       cwd: linux(cwd),
-      env: { ...home.env, SSH_AUTH_SOCK: undefined, ...Object.fromEntries(own) },
+      env: { ...home.env, ...pathOfGit(home), SSH_AUTH_SOCK: undefined, ...Object.fromEntries(own) },
       detached: true,
     },
   );

@@ -1,6 +1,6 @@
 // Runs a Linux program with the manners of its Windows build. Usage: tool.js ROOT Git|OpenSSH PROGRAM ARGS…
 import { spawn } from "node:child_process";
-import { existsSync, readFileSync, writeFileSync } from "node:fs";
+import { existsSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
 import { NATIVE_AGENT, toLinux } from "./drive.js";
 
@@ -14,6 +14,14 @@ if (basename(program) === "sh" && existsSync(args[0])) {
   const copy = join(root, `script-${process.pid}`);
   writeFileSync(copy, toLinux(root, readFileSync(args[0], "utf8")));
   args[0] = copy;
+}
+// To Windows, a socket of Git's programs is a plain file that says where to connect.
+if (program.endsWith("ssh-agent")) {
+  const [place, socket] = [args.indexOf("-a") + 1, join(root, `socket-${process.pid}`)];
+  writeFileSync(args[place], socket);
+  args[place] = socket;
+} else if (statSync(env.SSH_AUTH_SOCK ?? "", { throwIfNoEntry: false })?.isFile()) {
+  env.SSH_AUTH_SOCK = readFileSync(env.SSH_AUTH_SOCK, "utf8");
 }
 // Neither build can reach the other's agent.
 if (isNative) env.SSH_AUTH_SOCK = (env.SSH_AUTH_SOCK ?? service) === service ? service : "/nonexistent";
