@@ -30,6 +30,8 @@ export interface Platform {
   hasDriveLetters: boolean;
   /** Whether a file cannot be replaced while another program, such as a virus scanner, has it open. */
   locksOpenFiles: boolean;
+  /** Whether a terminal shows UTF-8 bytes as they are written. A Windows console needs Node's streams to convert them. */
+  writesUtf8: boolean;
   /** Whether sshd can run gt's gate. */
   canServe: boolean;
   /** Whether ssh-keygen and ssh-add, with no terminal, take a passphrase from standard input. */
@@ -57,6 +59,7 @@ const POSIX: Platform = {
   opensLoginShells: false,
   hasDriveLetters: false,
   locksOpenFiles: false,
+  writesUtf8: true,
   canServe: true,
   promptsReadInput: true,
   sharedTemporaryFolders: ["/tmp", "/dev/shm", "/var/tmp"],
@@ -73,6 +76,7 @@ const WINDOWS: Platform = {
   hasFileModes: false,
   hasDriveLetters: true,
   locksOpenFiles: true,
+  writesUtf8: false,
   canServe: false,
   promptsReadInput: false,
   sharedTemporaryFolders: [],

@@ -2,6 +2,7 @@ import { fstatSync, writeSync } from "node:fs";
 import type { Environment, Notice } from "../../system/context.js";
 import { errnoOf } from "../../system/errors.js";
 import { pause } from "../../system/pause.js";
+import { platformOf } from "../../system/platform.js";
 import { printable, withoutCredentials } from "../../system/text.js";
 
 const COLOURS = { bold: 1, dim: 2, red: 31, green: 32, yellow: 33, cyan: 36 };
@@ -105,7 +106,8 @@ export class Terminal {
   /** Synchronous, so that output keeps its order among a child's and survives an exit. */
   #write(descriptor: number, text: string): void {
     if (this.#hasStatusLine) this.status("");
-    if (process.platform === "win32") return void (descriptor === STDOUT ? process.stdout : process.stderr).write(text);
+    if (!platformOf(process).writesUtf8)
+      return void (descriptor === STDOUT ? process.stdout : process.stderr).write(text);
     const bytes = Buffer.from(text);
     for (let written = 0; written < bytes.length; ) {
       try {

@@ -65,7 +65,7 @@ export async function proveSuccessor(
       ({ failure }) => failure !== "key-refused",
     );
     if (greeting.failure === "key-refused") return false;
-    requireNoFailure(alias, greeting);
+    requireNoFailure(context, alias, greeting);
 
     const withOld = open(await socketWithOldKey(context, old, agent.socket, passphrase), old.publicKey);
     const through =
@@ -73,7 +73,7 @@ export async function proveSuccessor(
       async (path, isPush) => {
         const answer = await probeRepository(context, { destination, path, isPush }, command);
         if (!isRefusal(answer) && !(command === withOld && answer.failure === "key-locked"))
-          requireNoFailure(alias, answer);
+          requireNoFailure(context, alias, answer);
         return answer;
       };
     const gaps: Gap[] = [];
@@ -89,9 +89,9 @@ export async function proveSuccessor(
   }
 }
 
-function requireNoFailure(alias: Alias, answer: Probe): void {
+function requireNoFailure(context: Context, alias: Alias, answer: Probe): void {
   if (!answer.failure) return;
-  const { message, fix } = explainFailure(alias, undefined, answer, answer.failure);
+  const { message, fix } = explainFailure(context, alias, undefined, answer, answer.failure);
   throw new GtError(answer.failure, message, fix ?? undefined);
 }
 

@@ -1,3 +1,4 @@
+import { agentCommand } from "../../secrets/agent/hints.js";
 import { isDeployAlias } from "../../store/deploy-alias.js";
 import { type Context, warn } from "../../system/context.js";
 import { shellQuote } from "../../system/text.js";
@@ -41,7 +42,8 @@ export async function testIdentity(context: Context, name: string): Promise<Conn
     const { message, hint = null } = unsupported;
     return { ...base, accepted: false, cause: "key-unusable", message, fix: hint };
   }
-  if (answer.failure) return { ...base, accepted: false, ...explainFailure(alias, key, answer, answer.failure) };
+  if (answer.failure)
+    return { ...base, accepted: false, ...explainFailure(context, alias, key, answer, answer.failure) };
 
   const own = key?.publicKey?.fingerprint;
   if (own && answer.acceptedKey && answer.acceptedKey !== own) {
@@ -57,6 +59,7 @@ export async function testIdentity(context: Context, name: string): Promise<Conn
 type Explanation = Pick<ConnectionTest, "cause" | "message" | "fix">;
 
 export function explainFailure(
+  context: Context,
   alias: Alias,
   key: KeyFile | undefined,
   answer: Probe,
@@ -103,7 +106,7 @@ export function explainFailure(
         return {
           cause,
           message: "The key is locked: it has a passphrase and is not in the agent.",
-          fix: `Run: eval "$(gt agent env)"; gt agent add ${name}`,
+          fix: `Run: ${agentCommand(context)}; gt agent add ${name}`,
         };
       }
       return {

@@ -56,7 +56,7 @@ export async function accessThrough(context: Context, alias: Alias, url: string,
   }
   const answer = readProbe("", stderr.replace(/^fatal: Could not read from remote[\s\S]*/m, ""));
   if (!answer.failure) return { granted: false, refusal: answer.message };
-  const { cause, message, fix } = explainFailure(alias, tryReadKeyFile(alias.keyFile), answer, answer.failure);
+  const { cause, message, fix } = explainFailure(context, alias, tryReadKeyFile(alias.keyFile), answer, answer.failure);
   if (cause === "key-refused") return { granted: false, refusal: undefined };
   throw new GtError(cause ?? "unreachable", message, fix ?? undefined);
 }
