@@ -109,3 +109,14 @@ test.each(["corp.invalid", "ssh.corp.invalid"])("a forge below a sub-path, with 
   await home.must("gt", ["remote-proto", "https"], app);
   expect(await home.git(["config", "remote.origin.url"], app)).toBe(web);
 });
+
+test("a key for one repository is found by its web URL below a sub-path", async () => {
+  const host = "ssh.corp.invalid";
+  const { home, forge, editStore } = await workAt(host, ["acme/app"]);
+  editStore({ forges: [{ host, kind: "gitlab", apiUrl: "https://corp.invalid/gitlab/api/v4" }] });
+  forge.addKey("deploy", await home.keygen("deploy"));
+  forge.allow("deploy", "acme/app");
+  const keys = ["--alias", "work", "--repo-key", "https://corp.invalid/gitlab/acme/app.git=deploy"];
+  await home.must("gt", ["exec", ...keys, "--", "git", "ls-remote", `git@${host}:acme/app.git`]);
+  expect(forge.log()).toEqual(["deploy upload-pack acme/app"]);
+});

@@ -1,4 +1,5 @@
 import { writeFileSync } from "node:fs";
+import { readStore } from "../../../store/store.js";
 import { onExit } from "../../../system/cleanup.js";
 import type { Context, Environment } from "../../../system/context.js";
 import { fileError, GtError } from "../../../system/errors.js";
@@ -8,7 +9,9 @@ import { userPath } from "../../../system/paths.js";
 import { findProgram, isExecutable, runSync, startCompanion } from "../../../system/runner.js";
 import { makeFolderIn, removeFolder, temporaryParents } from "../../../system/scratch.js";
 import { decodeSaved, shellQuote, withoutCredentials } from "../../../system/text.js";
+import { sshPathOf } from "../../forge/addresses.js";
 import { knownForge } from "../../forge/hosts.js";
+import { siteOfWebUrl, webRootOf } from "../../forge/sites.js";
 import { type GitUrl, parseGitUrl, repositoryPath } from "../../git/url.js";
 import { CARGO_VARIABLE } from "../../packages/cargo.js";
 import { loadSshConfig } from "../config/load.js";
@@ -133,7 +136,7 @@ function repositoryUrl(context: Context, text: string): GitUrl {
     .replace(/#.*/, "")
     .replace(/^git\+(?=https)/, "")
     .replace(/^(?:git\+)?ssh:\/\/([^/]+:\D)/, "$1");
-  const url = parseGitUrl(/^[^:/]+\.[^:/]+\//.test(plain) ? `https://${plain}` : plain);
+  const url = onSshSide(context, parseGitUrl(/^[^:/]+\.[^:/]+\//.test(plain) ? `https://${plain}` : plain));
   if (url.host !== "" && repositoryPath(url) !== "") {
     return url.protocol === "ssh" && !knownForge(url.host)
       ? { ...url, host: resolveHost(context, loadSshConfig(context), url.host).hostname }
@@ -144,6 +147,13 @@ function repositoryUrl(context: Context, text: string): GitUrl {
     `"${withoutCredentials(text)}" is not the URL of a repository.`,
     "Write one such as git@github.com:acme/lib.git.",
   );
+}
+
+/** A forge that gt remembers may lie below a path on the web, or have another host for SSH. */
+function onSshSide(context: Context, url: GitUrl): GitUrl {
+  const site = url.protocol.startsWith("http") ? siteOfWebUrl(readStore(context).forges, url) : undefined;
+  if (!site) return url;
+  return { ...url, protocol: "ssh", host: site.host, port: undefined, path: sshPathOf(url, webRootOf(site)) };
 }
 
 function sshOptionsOf(context: Context, { logLevel, sshOptions = [] }: WrapperOptions): string[] {
