@@ -68,13 +68,13 @@ async function shellRunsCommands(context: Context): Promise<boolean> {
   return answer?.stdout === "gt\n";
 }
 
-/** Under StrictModes, its default, sshd judges the real file and each folder above it, up to the account's home. */
 function checkGit(context: Context): Finding[] {
   const [gates, own] = [gateGit(context), findProgram(context, "git")];
   if (!gates || !own || realTarget(gates) === realTarget(own)) return [];
   return [finding("server-git", "warn", `The gate runs ${gates}, while your git is ${own}.`, "gt server init")];
 }
 
+/** Under StrictModes, its default, sshd judges the real file and each folder above it, up to the account's home. */
 function checkKeysFile(context: Context): Finding[] {
   const { name, home, uid: own } = context.account;
   if (own === undefined || !platformOf(context).hasFileModes) return [];
