@@ -110,6 +110,11 @@ export function openSshOf(context: Context): OpenSsh {
   return platformOf(context).openSsh(context.env);
 }
 
+/** A context whose OpenSSH can have an agent of its own: Git's, where git is set to use Windows' own. */
+export function forPrivateAgent(context: Context): Context {
+  return openSshOf(context).agentService ? { ...context, env: { ...context.env, GITTOOL_GITS_SSH: "1" } } : context;
+}
+
 export function requireServing(context: Context): void {
   if (platformOf(context).canServe) return;
   throw new GtError(

@@ -4,8 +4,7 @@ import { startForgeApi, TOKEN } from "./forge-api.js";
 export const ALIAS = "deploy--127.0.0.1--acme-app";
 
 /** A home with a token, a forge with `acme/app`, and that forge's API. */
-export async function withApi(kind, { sshdLines, ...options } = {}) {
-  const home = newHome();
+export async function withApi(kind, { sshdLines, home = newHome(), ...options } = {}) {
   const forge = await startForge(home, { sshdLines });
   await forge.createRepository("acme/app", ["octo"]);
   const api = await startForgeApi(home, forge, kind, options);

@@ -1,6 +1,8 @@
 import { readdirSync } from "node:fs";
 import { describe, expect, test } from "vitest";
+import { withApi } from "../support/fleet.js";
 import { startForge } from "../support/forge.js";
+import { useGpg } from "../support/gpg.js";
 import { newWindowsHome } from "./machine/machine.js";
 
 const PASSPHRASE = 'späce "&^%PATH%! ';
@@ -21,6 +23,28 @@ describe.each([
     const refusal = await home.gt(["agent", "add", "work", "--passphrase-stdin"], { input: "wrong" });
     expect(refusal).toMatchObject({ status: 1, stderr: expect.stringContaining("does not open") });
     expect(readdirSync(home.at("AppData/Local/Temp")).filter((name) => name.startsWith("gt-"))).toEqual([]);
+  });
+
+  test("a rotation proves the new key, and leaves it alone on the forge", async () => {
+    const { home, forge, api } = await withApi("github", { home: await newWindowsHome({ isNative }) });
+    home.windowsEnv.GITTOOL_FORGE_TOKEN = home.env.GITTOOL_FORGE_TOKEN;
+    await home.add("work", [...forge.flags, "--upload", ...api.flags]);
+    const old = home.read(".ssh/id_ed25519_work.pub");
+    await home.must("gt", ["ssh", "rotate", "work", "--upload"]);
+    expect(home.read(".ssh/id_ed25519_work.pub")).not.toBe(old);
+    expect(api.keys).toHaveLength(1);
+    expect(await home.must("gt", ["ssh", "test", "work"])).toContain("octo");
+  });
+
+  test("exec opens a key of the vault", async () => {
+    const home = await newWindowsHome({ isNative });
+    useGpg(home);
+    const forge = await startForge(home);
+    await home.must("gt", ["vault", "init", "--password-stdin"], { input: PASSPHRASE.trim() });
+    await forge.addIdentity("work", ["--vault"]);
+    await forge.createRepository("acme/app", ["work"]);
+    await home.must("gt", ["exec", "--alias", "work", "--", "git", "ls-remote", forge.url("acme/app")]);
+    expect(forge.log()).toEqual(["work upload-pack acme/app"]);
   });
 
   test("exec finds npm, whose script connects with the given key alone", async () => {

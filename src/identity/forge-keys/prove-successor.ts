@@ -1,6 +1,6 @@
 import { agentCommand } from "../../secrets/agent/hints.js";
 import { agentFor } from "../../secrets/agent/own-agent.js";
-import { startPrivateAgent } from "../../secrets/agent/private-agent.js";
+import { type PrivateAgent, startPrivateAgent } from "../../secrets/agent/private-agent.js";
 import { type Context, warn } from "../../system/context.js";
 import { GtError } from "../../system/errors.js";
 import { shellQuote } from "../../system/text.js";
@@ -53,12 +53,16 @@ export async function proveSuccessor(
   const agent = await startPrivateAgent(context);
   const wrappers: Wrapper[] = [];
   const open = (socket: string, publicKey: PublicKey): SshCommand => {
-    const wrapper = openWrapper(context, {}, { socket, publicKey: keyLine(publicKey) });
+    const wrapper = openWrapper(
+      socket === agent.socket ? agent.context : context,
+      {},
+      { socket, publicKey: keyLine(publicKey) },
+    );
     wrappers.push(wrapper);
     return wrapperCommand(wrapper);
   };
   try {
-    await loadKey(context, agent.socket, keyFile, { passphrase });
+    await loadKey(agent.context, agent.socket, keyFile, { passphrase });
     const withNew = open(agent.socket, key);
     const greeting = await untilSettled(
       () => probe(context, destination, [], withNew),
@@ -67,7 +71,7 @@ export async function proveSuccessor(
     if (greeting.failure === "key-refused") return false;
     requireNoFailure(context, alias, greeting);
 
-    const withOld = open(await socketWithOldKey(context, old, agent.socket, passphrase), old.publicKey);
+    const withOld = open(await socketWithOldKey(context, old, agent, passphrase), old.publicKey);
     const through =
       (command: SshCommand): Attempt =>
       async (path, isPush) => {
@@ -99,15 +103,15 @@ function requireNoFailure(context: Context, alias: Alias, answer: Probe): void {
 async function socketWithOldKey(
   context: Context,
   { alias, file }: KeyInUse,
-  privateSocket: string,
+  agent: PrivateAgent,
   passphrase: string | undefined,
 ): Promise<string> {
   try {
-    await loadKey(context, privateSocket, file.path, { passphrase });
-    return privateSocket;
+    await loadKey(agent.context, agent.socket, file.path, { passphrase });
+    return agent.socket;
   } catch (error) {
     if (!(error instanceof GtError)) throw error;
-    return (await agentFor(context, alias)) ?? privateSocket;
+    return (await agentFor(context, alias)) ?? agent.socket;
   }
 }
 

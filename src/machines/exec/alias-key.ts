@@ -31,9 +31,9 @@ export async function runAsAlias(
     if (isVaults || (key.encrypted && usesKeychain(context, alias))) {
       const agent = await startPrivateAgent(context);
       try {
-        if (isVaults) await loadAlias(context, agent.socket, alias);
+        if (isVaults) await loadAlias(agent.context, agent.socket, alias);
         if (isVaults || (await loadFromKeychain(context, agent.socket, key.path)))
-          return await runWithKeys(context, options, command, { ...agentKey, socket: agent.socket });
+          return await runWithKeys(agent.context, options, command, { ...agentKey, socket: agent.socket });
       } finally {
         await agent.stop();
       }

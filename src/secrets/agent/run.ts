@@ -2,7 +2,7 @@ import type { Context } from "../../system/context.js";
 import { type Exit, runCommand } from "../../system/runner.js";
 import { readSshConfig, requireAlias } from "../../tools/openssh/config/aliases.js";
 import { type AddKeyOptions, loadAlias } from "./keys.js";
-import { startPrivateAgent } from "./private-agent.js";
+import { requirePrivateAgents, startPrivateAgent } from "./private-agent.js";
 
 /** Runs a command whose agent holds the alias's key and no other. */
 export async function runWithAgent(
@@ -12,6 +12,8 @@ export async function runWithAgent(
   options: AddKeyOptions,
 ): Promise<Exit> {
   const alias = requireAlias(context, await readSshConfig(context), name);
+  // The command would use git's usual ssh.
+  requirePrivateAgents(context);
   const agent = await startPrivateAgent(context);
   try {
     await loadAlias(context, agent.socket, alias, options);

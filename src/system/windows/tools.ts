@@ -21,7 +21,7 @@ export interface Tools {
 const known = new Map<string, Tools>();
 
 export function toolsOf(env: Environment): Tools {
-  const key = JSON.stringify([env.PATH, env.HOME, env.GIT_SSH, env.GIT_CONFIG_GLOBAL]);
+  const key = JSON.stringify([env.PATH, env.HOME, env.GIT_SSH, env.GIT_CONFIG_GLOBAL, env.GITTOOL_GITS_SSH]);
   const tools = known.get(key) ?? findTools(env);
   known.set(key, tools);
   return tools;
@@ -40,7 +40,8 @@ function findTools(env: Environment): Tools {
     const program = findIn(env, folders.flat(), name);
     return program && dirname(program);
   };
-  const sshFolder = folderOf("ssh", [...values("core.").reverse().map(firstWord), env.GIT_SSH]);
+  const chosenSsh = env.GITTOOL_GITS_SSH ? [] : [...values("core.").reverse().map(firstWord), env.GIT_SSH];
+  const sshFolder = folderOf("ssh", chosenSsh);
   return {
     gitFolder,
     sshFolder,

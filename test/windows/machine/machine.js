@@ -48,7 +48,7 @@ function installPrograms(home) {
   };
   mkdirSync(join(home.root, "git-bin"));
   standIn(`${GIT_FOLDER}/cmd/git.exe`);
-  for (const name of [...OPENSSH, "sh"]) standIn(`${GIT_FOLDER}/usr/bin/${name}.exe`, "Git");
+  for (const name of [...OPENSSH, "sh", "gpg"]) standIn(`${GIT_FOLDER}/usr/bin/${name}.exe`, "Git");
   for (const name of OPENSSH) standIn(`${NATIVE_FOLDER}/${name}.exe`, "OpenSSH");
   place(join(CACHE, "relay.exe"), `${GIT_FOLDER}/usr/bin/msys-2.0.dll`);
   // gt asks git where it is installed.

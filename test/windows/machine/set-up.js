@@ -34,7 +34,7 @@ function makePrefix() {
 }
 
 export default async function setUp() {
-  installTools(["sshd", "libnss_wrapper.so"]);
+  installTools(["sshd", "gpg", "libnss_wrapper.so"]);
   await requireIsolation();
   if (!existsSync(WINE) || !findTool(COMPILER) || !findTool("gcc"))
     throw new Error(

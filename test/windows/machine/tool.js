@@ -20,9 +20,11 @@ if (program.endsWith("ssh-agent")) {
   const [place, socket] = [args.indexOf("-a") + 1, join(root, `socket-${process.pid}`)];
   writeFileSync(args[place], socket);
   args[place] = socket;
-} else if (statSync(env.SSH_AUTH_SOCK ?? "", { throwIfNoEntry: false })?.isFile()) {
-  env.SSH_AUTH_SOCK = readFileSync(env.SSH_AUTH_SOCK, "utf8");
 }
+const behind = (path) => (statSync(path, { throwIfNoEntry: false })?.isFile() ? readFileSync(path, "utf8") : path);
+env.SSH_AUTH_SOCK &&= behind(env.SSH_AUTH_SOCK);
+for (const [index, arg] of args.entries())
+  args[index] = arg.replace(/^(IdentityAgent=)"(.*)"$/, (_, option, path) => `${option}"${behind(path)}"`);
 // Neither build can reach the other's agent.
 if (isNative) env.SSH_AUTH_SOCK = (env.SSH_AUTH_SOCK ?? service) === service ? service : "/nonexistent";
 else if (env.SSH_AUTH_SOCK === service && basename(program) !== "sh") env.SSH_AUTH_SOCK = "/nonexistent";
