@@ -3,8 +3,9 @@ import type { Problem } from "../../system/errors.js";
 import { shellQuote } from "../../system/text.js";
 import { configValue } from "../../tools/git/config.js";
 import { mainRemote, type Repository, remotesOf } from "../../tools/git/repository.js";
-import { rewritesOf, rewriteUrl, withHost } from "../../tools/git/url.js";
+import { parseGitUrl, rewritesOf, rewriteUrl, withHost } from "../../tools/git/url.js";
 import { isGenerated } from "../rules/layout.js";
+import { placeRuleFor } from "../rules/precedence.js";
 import { aliasInUrl, type Decision, ruleForUrl } from "./decision.js";
 import type { Survey } from "./survey.js";
 
@@ -46,6 +47,20 @@ export function rivalRemote(
 function hidingCommand(remote: string): string {
   const [name, short] = [shellQuote(remote), shellQuote(`hidden:${remote}/`)];
   return `git config "url.$(git remote get-url ${name}).insteadOf" ${short} && git remote set-url ${name} ${short}`;
+}
+
+/** git rewrites a URL by its start, so one with a user's name in it, as Bitbucket shows them, escapes `--https`. */
+export function webUrlsWithUser(context: Context, survey: Survey, { config, gitDir }: Repository): Problem[] {
+  return remotesOf(config).flatMap(({ name, urls: [url] }): Problem[] => {
+    const bare = url.replace(/^(https:\/\/)[^/]*@/, "$1");
+    const rule =
+      bare === url ? undefined : (ruleForUrl(context, survey, config, bare) ?? placeRuleFor(survey.store, gitDir));
+    const isOverSsh = (text: string): boolean => parseGitUrl(rewriteUrl(config, text).url).protocol === "ssh";
+    // A URL with a token in it is meant for HTTPS.
+    if (!rule?.https || isOverSsh(url) || !isOverSsh(bare) || /^https:\/\/[^/@]*:[^/]*@/.test(url)) return [];
+    const message = `The URL of ${name} has a user's name in it, so it stays on HTTPS and does not use the key of "${rule.alias}".`;
+    return [{ id: "near-miss", message, fix: `git remote set-url ${shellQuote(name)} ${shellQuote(bare)}` }];
+  });
 }
 
 /** The user's own `insteadOf` to an alias is a plain prefix that minds case, so it may take too much or too little. */

@@ -12,7 +12,7 @@ import { deadAliasProblems } from "./dead-aliases.js";
 import { type Decision, decide, selectCommand } from "./decision.js";
 import { dependencyNeeds } from "./dependency-problems.js";
 import { keyProblems, transportProblems } from "./key-problems.js";
-import { nearMisses, rivalRemote } from "./remote-problems.js";
+import { nearMisses, rivalRemote, webUrlsWithUser } from "./remote-problems.js";
 import { signerProblems } from "./signer-problems.js";
 import { aliasNamed, type Survey, takeSurvey } from "./survey.js";
 
@@ -117,6 +117,7 @@ export async function examine(
       ...(causes.length > 0 ? causes : commitProblems),
       ...(repository && causes[0]?.id !== "not-applied" ? keyProblems(context, survey, repository, traced, known) : []),
       ...(repository && stated?.kind !== "selection" ? nearMisses(context, survey, repository) : []),
+      ...(repository ? webUrlsWithUser(context, survey, repository) : []),
       ...transportProblems(context, survey, config, connections),
       ...deadAliasProblems(context, survey, config),
       ...(await dependencyNeeds(context, survey, repository, known?.alias)).problems,

@@ -1,6 +1,6 @@
 import type { ApiKind } from "../../store/types.js";
 import type { KeyType } from "../openssh/keygen.js";
-import { AZURE_ORGANIZATION_HOST, AZURE_PATHS, EXACT_PATHS, type PathStyle, USUAL_PATHS } from "./path-styles.js";
+import { AZURE_ORGANIZATION_HOST, AZURE_PATHS, type PathStyle, SOURCEHUT_PATHS, USUAL_PATHS } from "./path-styles.js";
 
 export interface KnownForge {
   /** The kind of its API, where gt speaks that. */
@@ -62,7 +62,13 @@ const FORGES: KnownForge[] = [
     keyType: "rsa",
     userKeyPage: "/YOUR-ORGANIZATION/_usersSettings/keys",
   },
-  { ...USUAL, host: "git.sr.ht", sshHosts: ["git.sr.ht"], paths: EXACT_PATHS, userKeyPage: "https://meta.sr.ht/keys" },
+  {
+    ...USUAL,
+    host: "git.sr.ht",
+    sshHosts: ["git.sr.ht"],
+    paths: SOURCEHUT_PATHS,
+    userKeyPage: "https://meta.sr.ht/keys",
+  },
 ];
 
 function isWebHost(forge: KnownForge, host: string): boolean {

@@ -28,7 +28,12 @@ export const USUAL_PATHS: PathStyle = {
   keepsRest: () => true,
 };
 
-export const EXACT_PATHS: PathStyle = { ...USUAL_PATHS, takesSuffix: false };
+export const SOURCEHUT_PATHS: PathStyle = {
+  ...USUAL_PATHS,
+  takesSuffix: false,
+  // Every owner's name starts with one, which people leave out.
+  fromEither: (path) => path.replace(/^(?=[^~])/, "~"),
+};
 
 /** Azure's older web host, which names the organization. */
 export const AZURE_ORGANIZATION_HOST = /^(?!vs-ssh\.)([a-z0-9-]+)\.visualstudio\.com$/i;

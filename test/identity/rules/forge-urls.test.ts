@@ -82,6 +82,7 @@ test.each(["dev.azure.com/acme", "dev.azure.com/v3/acme"])(
 
 test.each([
   ["--remote", "git.sr.ht/~me"],
+  ["--remote", "git.sr.ht/me"],
   ["--remote", "https://git.sr.ht/~me/app"],
   ["--dir", "."],
 ])("on sourcehut, %s %s --https adds no suffix", async (...flags) => {
@@ -119,4 +120,15 @@ test("a key for one repository is found by its web URL below a sub-path", async 
   const keys = ["--alias", "work", "--repo-key", "https://corp.invalid/gitlab/acme/app.git=deploy"];
   await home.must("gt", ["exec", ...keys, "--", "git", "ls-remote", `git@${host}:acme/app.git`]);
   expect(forge.log()).toEqual(["deploy upload-pack acme/app"]);
+});
+
+test("a web URL with a user's name, which --https cannot rewrite, is reported with a mend that works", async () => {
+  const { home, forge, bind } = await workAt("ssh.bitbucket.org", ["acme/app"], "bitbucket.org");
+  await bind("--remote", "bitbucket.org/acme", "--https");
+  const app = await home.repository("app", { origin: "https://me@bitbucket.org/acme/app.git" });
+  const { problems } = await home.json(["whoami"], app);
+  expect(problems).toMatchObject([{ id: "near-miss", message: expect.stringContaining("stays on HTTPS") }]);
+  await home.must("sh", ["-c", problems[0].fix], app);
+  await home.git(["fetch"], app);
+  expect(forge.log()).toEqual(["work upload-pack acme/app"]);
 });
