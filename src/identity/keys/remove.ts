@@ -1,7 +1,7 @@
 import { usesKeychain } from "../../secrets/agent/keychain.js";
 import { linkedAliases, readVaultSettings, setVaultLink } from "../../secrets/vault/settings.js";
 import { isDeployAlias } from "../../store/deploy-alias.js";
-import { forgetIdentity } from "../../store/store.js";
+import { findIdentity, forgetIdentity } from "../../store/store.js";
 import { purgeCopies } from "../../system/change/backups.js";
 import type { Changed, ChangeOptions } from "../../system/change/transact.js";
 import type { Context } from "../../system/context.js";
@@ -49,6 +49,8 @@ export function removeIdentity(context: Context, options: RemoveOptions): Promis
     // These also tidy up after a block that was deleted by hand.
     removeHostBlocks(context, change, name);
     if (!isDeployKey) await restoreRealHost(draft, name);
+    if (!alias && findIdentity(draft.store, name))
+      change.inform(`The Host block of "${name}" was gone already. Its author and rules go now; any key file stays.`);
     forgetIdentity(draft.store, name);
     const wasLinked = linkedAliases(readVaultSettings(context, change)).includes(name);
     setVaultLink(context, change, name, false);
