@@ -84,12 +84,14 @@ async function startWineServer(home, variables) {
     env: { ...variables, TMPDIR: undefined },
   });
   const note = join(variables.WINEPREFIX, "wineserver");
-  const folder = await eventually(() => home.exists(note) && home.read(note));
+  const folder = await eventually(() => home.exists(note) && home.read(note)).then((name) => join("/tmp", name));
   home.onDispose(async () => {
     server.child.kill("SIGINT");
     await server.done;
-    rmSync(join("/tmp", folder), { recursive: true, force: true });
+    rmSync(folder, { recursive: true, force: true });
   });
+  // A client that comes too early starts a server of its own, which may be ending just as the next one comes.
+  await eventually(() => home.exists(folder) && Object.keys(home.snapshot(folder, /(?<!socket)$/)).length > 0);
 }
 
 async function chooseNativeSsh(home, wineVariables) {
