@@ -1,7 +1,7 @@
 import type { Draft } from "../identity/draft.js";
+import { stagePublishedHostKeys } from "../identity/keys/host-key.js";
 import { moveToSshHost, sshHostProblem } from "../identity/keys/ssh-host.js";
 import type { Survey } from "../identity/whoami/survey.js";
-import { stagePublishedHostKeys } from "../machines/deploy/access.js";
 import { findIdentity } from "../store/store.js";
 import type { Context } from "../system/context.js";
 import type { Alias } from "../tools/openssh/config/aliases.js";

@@ -1,3 +1,4 @@
+import type { Change } from "../../system/change/change.js";
 import { type Changed, type ChangeOptions, transact } from "../../system/change/transact.js";
 import type { Context } from "../../system/context.js";
 import { GtError } from "../../system/errors.js";
@@ -25,25 +26,35 @@ async function target(context: Context, { global }: GuardOptions): Promise<{ sta
 /** No hook of the user's is moved or edited. */
 export function installGuard(context: Context, options: GuardOptions = {}): Promise<Changed<{ style: Style }>> {
   return transact(context, "gt guard install", options, async (change) => {
-    const { state, scope } = await target(context, options);
-    await stageGuards(context, change, state, scope);
-    if (!configValue(scope.config, options.global ? "gittool.author" : "gittool.identity")) {
+    const { style, hasIdentity } = await stageGuard(context, change, options);
+    if (!hasIdentity) {
       change.warn(
         "No identity applies yet, so the guard has nothing to hold commits to. See `gt profile bind` and `gt ssh select`.",
       );
     }
-    const confirm = async (): Promise<void> => {
-      const now = await target(context, options);
-      const found = blocker(context, now.state, now.scope);
-      if (found) throw new GtError("overridden", found.message, `Run this first: ${found.fix}`);
-      if (escapeFromGlobal(context, now.state))
-        change.warn("This repository's own core.hooksPath keeps the global guard out of it. Mend: gt doctor --fix");
-    };
-    // A change that edits nothing runs no checks.
-    if (change.edits.length === 0) await confirm();
-    else change.check(confirm);
-    return { style: wantedStyle(state) };
+    return { style };
   });
+}
+
+export async function stageGuard(
+  context: Context,
+  change: Change,
+  options: GuardOptions,
+): Promise<{ style: Style; hasIdentity: boolean }> {
+  const { state, scope } = await target(context, options);
+  await stageGuards(context, change, state, scope);
+  const confirm = async (): Promise<void> => {
+    const now = await target(context, options);
+    const found = blocker(context, now.state, now.scope);
+    if (found) throw new GtError("overridden", found.message, `Run this first: ${found.fix}`);
+    if (escapeFromGlobal(context, now.state))
+      change.warn("This repository's own core.hooksPath keeps the global guard out of it. Mend: gt doctor --fix");
+  };
+  // A change that edits nothing runs no checks.
+  if (change.edits.length === 0) await confirm();
+  else change.check(confirm);
+  const hasIdentity = Boolean(configValue(scope.config, options.global ? "gittool.author" : "gittool.identity"));
+  return { style: wantedStyle(state), hasIdentity };
 }
 
 /** The hooks' folders stay, since other repositories may use them. */

@@ -86,7 +86,25 @@ export interface AddedIdentity {
 }
 
 /** Makes or registers a key, and gives it an alias that offers no other. */
-export async function addIdentity(context: Context, given: AddOptions): Promise<Changed<AddedIdentity>> {
+export async function addIdentity(context: Context, options: AddOptions): Promise<Changed<AddedIdentity>> {
+  const { alias, stage } = await prepareIdentity(context, options);
+  return editIdentities(context, `gt ssh add ${alias}`, options, stage);
+}
+
+export interface PreparedIdentity {
+  alias: string;
+  stage(draft: Draft): Promise<AddedIdentity>;
+}
+
+/**
+ * Checks the options and opens the vault, which may ask a person and so comes before the lock.
+ * With `signsElsewhere`, the key may become the global signing key of a user who has none.
+ */
+export async function prepareIdentity(
+  context: Context,
+  given: AddOptions,
+  { signsElsewhere = true } = {},
+): Promise<PreparedIdentity> {
   const options = { ...given };
   const existingKey = options.keyPath === undefined ? undefined : locateKey(context, options.keyPath);
   const { block, type, keyPage } = settleOptions(context, loadSshConfig(context), options, existingKey);
@@ -107,7 +125,7 @@ export async function addIdentity(context: Context, given: AddOptions): Promise<
     return { alias, hostname, keyFile, publicKey: key && keyLine(key), keyPage, existed };
   };
 
-  return editIdentities(context, `gt ssh add ${alias}`, options, async (draft) => {
+  const stage = async (draft: Draft): Promise<AddedIdentity> => {
     const { change, store } = draft;
     const config = await readSshConfig(context, change);
     if (isAlreadyThere(draft, config, block, options)) return result(readKeyFile(keyFile)?.publicKey, true);
@@ -129,14 +147,15 @@ export async function addIdentity(context: Context, given: AddOptions): Promise<
     warnOfGaps(draft, staged, identity);
     if (options.sign !== false) {
       await trustSigningKey(draft, identity, key);
-      await offerAsGlobalKey(draft, keyFile);
+      if (signsElsewhere) await offerAsGlobalKey(draft, keyFile);
       await announceSigner(draft, identity);
     }
     if ((await containKey(draft, alias, key, true)) && options.agent !== false) {
       change.afterwards(`load ${keyFile} into ssh-agent`, () => offerToAgent(context, staged, options.passphrase));
     }
     return result(options.dryRun && !existingKey ? undefined : key, false);
-  });
+  };
+  return { alias, stage };
 }
 
 function settleOptions(

@@ -43,23 +43,29 @@ export function isSameScope(a: Scope, b: Scope): boolean {
 export function bindIdentity(context: Context, options: RuleOptions): Promise<Changed<{ rules: Rule[] }>> {
   const scopes = scopesOf(context, options, readStore(context).forges);
   return editIdentities(context, `gt profile bind ${options.alias}`, options, async (draft) => {
-    const alias = await enrolForRule(draft, options.alias);
-    for (const { dir, remote } of scopes) {
-      if (dir && !existsSync(dir)) draft.change.inform(`${tildePath(context, dir)} does not exist yet.`);
-      if (remote && !leadsTo(draft, ruleHost({ remote }), alias)) {
-        const message = `"${alias.host}" is an identity on ${alias.hostname}, so gt will not send its key to ${remote}.`;
-        throw new GtError(
-          "wrong-host",
-          message,
-          "Bind an identity of that host, or add one with: gt ssh add --hostname HOST",
-        );
-      }
-      if (options.https) requireRewritable(alias, remote);
-    }
-    return {
-      rules: scopes.map((scope) => putRule(draft, { alias: alias.host, ...scope, https: options.https ?? false })),
-    };
+    const rules: Rule[] = [];
+    for (const scope of scopes)
+      rules.push(await stageRule(draft, { alias: options.alias, ...scope, https: options.https ?? false }));
+    return { rules };
   });
+}
+
+/** Adds a rule or the default, in place of any with the same scope. */
+export async function stageRule(draft: Draft, rule: Rule): Promise<Rule> {
+  const { dir, remote, https } = rule;
+  const alias = await enrolForRule(draft, rule.alias);
+  if (dir && !existsSync(dir)) draft.change.inform(`${tildePath(draft.context, dir)} does not exist yet.`);
+  if (remote && !leadsTo(draft, ruleHost({ remote }), alias)) {
+    const message = `"${alias.host}" is an identity on ${alias.hostname}, so gt will not send its key to ${remote}.`;
+    throw new GtError(
+      "wrong-host",
+      message,
+      "Bind an identity of that host, or add one with: gt ssh add --hostname HOST",
+    );
+  }
+  if (https) requireRewritable(alias, remote);
+  if (isDefaultRule(rule)) draft.store.requiresRule = undefined;
+  return putRule(draft, rule);
 }
 
 /** The user's ssh config may give the host another name than the alias's HostName. */
@@ -109,14 +115,12 @@ export function setDefaultIdentity(
 ): Promise<Changed> {
   return editIdentities(context, `gt profile default ${name ?? "--none"}`, options, async (draft) => {
     const { store } = draft;
-    store.requiresRule = name === null || undefined;
     if (name === null) {
+      store.requiresRule = true;
       store.rules = store.rules.filter((rule) => !isDefaultRule(rule));
       warnOfGlobalAuthor(draft);
     } else {
-      const alias = await enrolForRule(draft, name);
-      if (options.https) requireRewritable(alias);
-      putRule(draft, { alias: alias.host, https: options.https ?? false });
+      await stageRule(draft, { alias: name, https: options.https ?? false });
     }
     return {};
   });

@@ -1,6 +1,7 @@
 import { createHash } from "node:crypto";
 import { hostname } from "node:os";
 import { stageAliasBlock } from "../../identity/keys/alias-block.js";
+import { stagePublishedHostKeys } from "../../identity/keys/host-key.js";
 import { clashingAlias } from "../../identity/keys/names.js";
 import { moveToSshHost } from "../../identity/keys/ssh-host.js";
 import { deployKeyPath } from "../../store/deploy-alias.js";
@@ -16,7 +17,7 @@ import { tryReadKeyFile } from "../../tools/openssh/key-file.js";
 import { stagePair } from "../../tools/openssh/key-pair.js";
 import { generateKey } from "../../tools/openssh/keygen.js";
 import type { HostKeyPolicy } from "../../tools/openssh/known-hosts.js";
-import { checkAccess, stagePublishedHostKeys } from "./access.js";
+import { checkAccess } from "./access.js";
 import { type DeployKey, deployKeysIn, readDeployKeys, repoInComment } from "./inventory.js";
 import { isSameRepository, type RepositoryId, type Target } from "./target.js";
 
