@@ -32,22 +32,24 @@ export interface Imported {
  * keep deciding, so no repository resolves differently.
  */
 export function importProfiles(context: Context, options: ChangeOptions = {}): Promise<Changed<Imported>> {
-  return editIdentities(context, "gt profile import", options, async (draft) => {
-    const { store, change } = draft;
-    const [knownIdentities, knownRules] = [store.identities.length, store.rules.length];
-    const isKnown = (record: IdentityRecord): boolean => store.identities.indexOf(record) < knownIdentities;
-    await readSshConfig(context, change);
-    const skipped: Imported["skipped"] = [];
-    for (const rule of await findHandMadeRules(context, draft.globals)) {
-      const reason = await adopt(draft, rule, isKnown);
-      if (reason) skipped.push({ source: rule.source, reason });
-    }
-    for (const alias of gitAliases(draft)) {
-      const record = importedRecord(draft, alias);
-      if (!isKnown(record)) record.email ??= usableEmailOf(tryReadKeyFile(alias.keyFile)?.publicKey);
-    }
-    return { identities: store.identities.slice(knownIdentities), rules: store.rules.slice(knownRules), skipped };
-  });
+  return editIdentities(context, "gt profile import", options, stageImport);
+}
+
+export async function stageImport(draft: Draft): Promise<Imported> {
+  const { context, store, change } = draft;
+  const [knownIdentities, knownRules] = [store.identities.length, store.rules.length];
+  const isKnown = (record: IdentityRecord): boolean => store.identities.indexOf(record) < knownIdentities;
+  await readSshConfig(context, change);
+  const skipped: Imported["skipped"] = [];
+  for (const rule of await findHandMadeRules(context, draft.globals)) {
+    const reason = await adopt(draft, rule, isKnown);
+    if (reason) skipped.push({ source: rule.source, reason });
+  }
+  for (const alias of gitAliases(draft)) {
+    const record = importedRecord(draft, alias);
+    if (!isKnown(record)) record.email ??= usableEmailOf(tryReadKeyFile(alias.keyFile)?.publicKey);
+  }
+  return { identities: store.identities.slice(knownIdentities), rules: store.rules.slice(knownRules), skipped };
 }
 
 function gitAliases({ context, change, store }: Draft): Alias[] {

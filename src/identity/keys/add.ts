@@ -7,7 +7,7 @@ import type { Change } from "../../system/change/change.js";
 import type { Changed, ChangeOptions } from "../../system/change/transact.js";
 import { type Context, warn } from "../../system/context.js";
 import { GtError } from "../../system/errors.js";
-import { isLink } from "../../system/files.js";
+import { disk, type FileView, isLink } from "../../system/files.js";
 import { shellQuote } from "../../system/text.js";
 import { knownForge, userKeyPage } from "../../tools/forge/hosts.js";
 import {
@@ -103,10 +103,10 @@ export interface PreparedIdentity {
 export async function prepareIdentity(
   context: Context,
   given: AddOptions,
-  { signsElsewhere = true } = {},
+  { signsElsewhere = true, files = disk }: { signsElsewhere?: boolean; files?: FileView } = {},
 ): Promise<PreparedIdentity> {
   const options = { ...given };
-  const existingKey = options.keyPath === undefined ? undefined : locateKey(context, options.keyPath);
+  const existingKey = options.keyPath === undefined ? undefined : locateKey(context, options.keyPath, files);
   const { block, type, keyPage } = settleOptions(context, loadSshConfig(context), options, existingKey);
   const { alias, hostname, keyFile } = block;
   if (options.vault) {

@@ -1,7 +1,7 @@
 import type { Change } from "../../system/change/change.js";
 import type { Context } from "../../system/context.js";
 import { GtError } from "../../system/errors.js";
-import { isOpenToOthers, isWritable, listFolder, realTarget } from "../../system/files.js";
+import { disk, type FileView, isOpenToOthers, isWritable, listFolder, realTarget } from "../../system/files.js";
 import { join } from "../../system/path.js";
 import { sshDir, userPath } from "../../system/paths.js";
 import { shellQuote } from "../../system/text.js";
@@ -33,11 +33,11 @@ export async function findUnconfiguredKeys(context: Context, fragment: string): 
 }
 
 /** Given a `.pub`, this takes the private key beside it if there is one. */
-export function locateKey(context: Context, typedPath: string): KeyFile {
+export function locateKey(context: Context, typedPath: string, files: FileView = disk): KeyFile {
   const path = userPath(context, typedPath);
-  const stem = readKeyFile(path.replace(/\.pub$/, ""));
+  const stem = readKeyFile(path.replace(/\.pub$/, ""), files);
   if (stem && isPrivateKey(stem)) return stem;
-  const key = readKeyFile(path);
+  const key = readKeyFile(path, files);
   if (key?.format === "public") return key;
   if (!key)
     throw new GtError(

@@ -16,6 +16,7 @@ import { parseGitUrl, rewriteUrl, withHost } from "../../tools/git/url.js";
 import { type Alias, readSshConfig, requireAlias } from "../../tools/openssh/config/aliases.js";
 import type { SshConfig } from "../../tools/openssh/config/load.js";
 import { confirmed } from "../../tools/openssh/ssh.js";
+import type { Draft } from "../draft.js";
 import { editIdentities } from "../rules/edit.js";
 import { enrol, warnOfGaps } from "../rules/enrol.js";
 import { isGenerated } from "../rules/layout.js";
@@ -72,6 +73,18 @@ export async function selectIdentity(
     await stageSelection(draft, repository, alias.host, { signs: sign, url });
     return { ...selected, name: identity.name, email: identity.email };
   });
+}
+
+/** Within a larger change: selects the alias, and points the main remote at it only if that names another. */
+export async function stageSelectionOf(draft: Draft, repository: Repository, name: string): Promise<void> {
+  const { context, change } = draft;
+  const [config, remote] = [await readSshConfig(context, change), mainRemote(repository)];
+  const { protocol, host } = parseGitUrl(remote ? expanded(context, repository, remote.urls[0]) : "");
+  if (remote && protocol === "ssh" && host !== name && findIdentity(draft.store, host)) {
+    const { edits } = repoint(context, config, repository, remote, requireAlias(context, config, name), false);
+    await editConfig(context, change, repository.configFile, edits);
+  }
+  await stageSelection(draft, repository, name, { signs: true });
 }
 
 function selectKeepingUrls(context: Context, options: SelectOptions): Promise<Changed<SelectedIdentity>> {

@@ -1,4 +1,5 @@
 import { existsSync } from "node:fs";
+import type { Change } from "../../system/change/change.js";
 import { type Changed, type ChangeOptions, transact } from "../../system/change/transact.js";
 import type { Context } from "../../system/context.js";
 import { GtError } from "../../system/errors.js";
@@ -96,10 +97,17 @@ export interface SetupOptions extends ChangeOptions {
 }
 
 /** Puts the one line into the shell's start-up file, or takes it out. */
-export async function setUpShell(
+export function setUpShell(context: Context, options: SetupOptions): Promise<Changed<{ file: string; line: string }>> {
+  return transact(context, `gt agent setup${options.remove ? " --remove" : ""}`, options, (change) =>
+    stageShellLine(context, change, options),
+  );
+}
+
+export async function stageShellLine(
   context: Context,
+  change: Change,
   options: SetupOptions,
-): Promise<Changed<{ file: string; line: string }>> {
+): Promise<{ file: string; line: string }> {
   const shell = options.shell ?? loginShell(context);
   if (!shell)
     throw new GtError(
@@ -108,21 +116,19 @@ export async function setUpShell(
       `Give --shell: ${SHELLS.join(", ")}.`,
     );
   const [file, line] = [await DIALECTS[shell].startUpFile(context), DIALECTS[shell].startUpLine(ownProgram(context))];
-  return transact(context, `gt agent setup${options.remove ? " --remove" : ""}`, options, async (change) => {
-    if (isUtf16(change.read(file))) {
-      throw new GtError(
-        "damaged-file",
-        `${file} is saved as UTF-16, which gt does not edit.`,
-        `Add or remove this line yourself: ${line}`,
-      );
-    }
-    const edit = (lines: Lines): void => {
-      const ours = lines.texts.findIndex((text) => text.trimEnd().endsWith(MARK));
-      const isThere = lines.texts.some((text) => /^[^#]*\b(gt|gittool) agent env\b/.test(text));
-      if (options.remove && ours >= 0) lines.remove(ours);
-      else if (!options.remove && !isThere) lines.insert(lines.length, [`${line} ${MARK}`]);
-    };
-    change.editLines(file, edit, { mode: 0o644 });
-    return { file, line };
-  });
+  if (isUtf16(change.read(file))) {
+    throw new GtError(
+      "damaged-file",
+      `${file} is saved as UTF-16, which gt does not edit.`,
+      `Add or remove this line yourself: ${line}`,
+    );
+  }
+  const edit = (lines: Lines): void => {
+    const ours = lines.texts.findIndex((text) => text.trimEnd().endsWith(MARK));
+    const isThere = lines.texts.some((text) => /^[^#]*\b(gt|gittool) agent env\b/.test(text));
+    if (options.remove && ours >= 0) lines.remove(ours);
+    else if (!options.remove && !isThere) lines.insert(lines.length, [`${line} ${MARK}`]);
+  };
+  change.editLines(file, edit, { mode: 0o644 });
+  return { file, line };
 }
