@@ -3,7 +3,6 @@ import { isDeployAlias } from "../../store/deploy-alias.js";
 import { type Context, warn } from "../../system/context.js";
 import { shellQuote } from "../../system/text.js";
 import { greetedAccount } from "../../tools/forge/greeting.js";
-import { publishedHostKeys } from "../../tools/forge/host-keys.js";
 import { takesNoSsh, userKeyPage } from "../../tools/forge/hosts.js";
 import { type Alias, readSshConfig, requireAlias } from "../../tools/openssh/config/aliases.js";
 import { refusalInLog } from "../../tools/openssh/config/refusal.js";
@@ -12,9 +11,9 @@ import { type KeyFile, RESAVE_KEY, tryReadKeyFile } from "../../tools/openssh/ke
 import { unsupportedKey } from "../../tools/openssh/key-support.js";
 import { knownHostsName, requireLegibleKnownHosts } from "../../tools/openssh/known-hosts.js";
 import { type Probe, type ProbeFailure, probe } from "../../tools/openssh/probe.js";
-import { keyFromLine } from "../../tools/openssh/public-key.js";
 import { confirmed, homeArguments } from "../../tools/openssh/ssh.js";
 import { urlUser } from "../rules/routes.js";
+import { hostKeyStanding, settleHostKey, type TrustHostKey } from "./host-key.js";
 import { noSshMessage } from "./ssh-host.js";
 
 export interface ConnectionTest {
@@ -30,10 +29,20 @@ export interface ConnectionTest {
 }
 
 /** Connects through an alias, on a connection of its own and without any prompt. */
-export async function testIdentity(context: Context, name: string): Promise<ConnectionTest> {
+export function testIdentity(context: Context, name: string): Promise<ConnectionTest> {
+  return testConnection(context, name);
+}
+
+/** With `trust`, it settles a host key that is unknown, and connects again. */
+export async function testConnection(context: Context, name: string, trust?: TrustHostKey): Promise<ConnectionTest> {
   const alias = await confirmed(context, requireAlias(context, await readSshConfig(context), name));
-  const answer = await probe(context, name, [...homeArguments(context, alias), "-l", urlUser(alias)]);
-  if (answer.failure === "host-key-unknown") requireLegibleKnownHosts(context);
+  const args = [...homeArguments(context, alias), "-l", urlUser(alias)];
+  let answer = await probe(context, name, args);
+  if (answer.failure === "host-key-unknown") {
+    requireLegibleKnownHosts(context);
+    if (trust && answer.hostKey && (await settleHostKey(context, alias, args, answer.hostKey, trust)))
+      answer = await probe(context, name, args);
+  }
   const key = tryReadKeyFile(alias.keyFile);
   const account = answer.failure ? undefined : greetedAccount(answer.message);
   const base = { alias: name, hostname: alias.hostname, account: account ?? null };
@@ -115,12 +124,12 @@ export function explainFailure(
         fix: `See: gt ssh show ${name}`,
       };
     case "host-key-unknown": {
-      const isPublished = publishedHostKeys()
-        .get(knownHostsName(alias))
-        ?.some((line) => keyFromLine(line)?.fingerprint === answer.hostKey);
-      const advice = isPublished
-        ? "It is the one that the forge publishes. Accept it"
-        : "Compare it with the one that its operator publishes, and accept it";
+      const advice = {
+        published: "It is the one that the forge publishes. Accept it",
+        contradicted:
+          "It is none of the forge's published keys, so someone may be intercepting the connection. Only if the forge confirms it",
+        unlisted: "Compare it with the one that its operator publishes, and accept it",
+      }[hostKeyStanding(alias, answer.hostKey)];
       return {
         cause,
         message: `The host key of ${hostname} is unknown: ${answer.hostKey}.`,

@@ -1,4 +1,4 @@
-import { writeFileSync } from "node:fs";
+import { existsSync, writeFileSync } from "node:fs";
 import { onExit } from "../../system/cleanup.js";
 import type { Context } from "../../system/context.js";
 import { join } from "../../system/path.js";
@@ -18,7 +18,8 @@ let folder: string | undefined;
  * Its askpass program inherits that input, so the files hold no secret.
  */
 export function askpassVariables(context: Context): Record<string, string> {
-  folder ??= writeScripts(context);
+  // In a long-lived process, the temporary folder may have been swept since.
+  if (folder === undefined || !existsSync(folder)) folder = writeScripts(context);
   const script = join(folder, "askpass");
   return {
     SSH_ASKPASS: openSshOf(context).agentService ? `${script}.cmd`.replaceAll("/", "\\") : script,

@@ -1,6 +1,7 @@
 import type { Context } from "../../system/context.js";
-import { run } from "../../system/runner.js";
+import { type RunOptions, run } from "../../system/runner.js";
 import { plainLines, refusalIn } from "../forge/greeting.js";
+import { askpassVariables } from "./askpass.js";
 import { asGitSession } from "./git-session.js";
 import { PLAIN_SSH, type SshCommand } from "./ssh.js";
 
@@ -63,6 +64,23 @@ export async function probe(
   return { ...answer, failure, message: plainLines(reply).join(" ") };
 }
 
+/**
+ * Has ssh record a host's key where and as its config says. Its question is answered with the fingerprint, which it
+ * takes as a yes for that key alone. No key of the user's is offered.
+ */
+export async function recordHostKey(
+  context: Context,
+  destination: string,
+  args: string[],
+  fingerprint: string,
+): Promise<void> {
+  const asking = ["BatchMode=no", "StrictHostKeyChecking=ask", "PreferredAuthentications=none"];
+  const command = { ...PLAIN_SSH, args: [...asking.flatMap((option) => ["-o", option]), ...args] };
+  await asGitSession(context, command, destination, (more) =>
+    connect(context, command, more, [destination], { input: `${fingerprint}\n`, env: askpassVariables(context) }),
+  );
+}
+
 export interface RepositoryRequest {
   /** `USER@HOST` */
   destination: string;
@@ -80,7 +98,7 @@ export async function probeRepository(
   const request = `git-${isPush ? "receive" : "upload"}-pack '${path.replaceAll("'", String.raw`'\''`)}'`;
   // Version 2 spares a fetch the list of refs. "0000" is git's way to say that it wants nothing.
   const args = ["-o", "SetEnv=GIT_PROTOCOL=version=2", ...(port ? ["-p", String(port)] : [])];
-  const { status, stderr } = await connect(context, command, args, [destination, request], "0000");
+  const { status, stderr } = await connect(context, command, args, [destination, request], { input: "0000" });
   const answer = readProbe("", stderr);
   if (answer.failure || status === 0) return answer;
   return { ...answer, failure: "refused-after-sign-in", message: plainLines(afterSignIn(stderr)).join(" ") };
@@ -96,10 +114,11 @@ function connect(
   command: SshCommand,
   args: string[],
   operands: string[],
-  input = "",
+  options: Pick<RunOptions, "input" | "env"> = {},
 ): ReturnType<typeof run> {
   return run(context, command.program, [...command.args, ...args, ...PROBE_OPTIONS, "-v", "-T", "--", ...operands], {
-    input,
+    input: "",
+    ...options,
     expect: "any",
     timeLimitMs: 60_000,
   });
