@@ -43,6 +43,28 @@ export function askYesNo(message: string, initialValue: boolean): Promise<boolea
   return ask((clack) => clack.confirm({ message, initialValue, output: process.stderr }));
 }
 
+export interface MenuItem<T> {
+  value: T;
+  label: string;
+}
+
+/** A short list of what to do. Enter takes the first. */
+export async function askMenu<T>(message: string, items: MenuItem<T>[]): Promise<T> {
+  const options = items.map(({ label }, value) => ({ value, label: printable(label) }));
+  const index = await ask((clack) => clack.select({ message: printable(message), options, output: process.stderr }));
+  return (items[index] as MenuItem<T>).value;
+}
+
+/** All are marked at first. */
+export async function askSeveral<T>(message: string, items: MenuItem<T>[]): Promise<T[]> {
+  const options = items.map(({ label }, value) => ({ value, label }));
+  const initialValues = [...items.keys()];
+  const marked = await ask((clack) =>
+    clack.multiselect({ message, options, initialValues, required: false, output: process.stderr }),
+  );
+  return items.filter((_, index) => marked.includes(index)).map(({ value }) => value);
+}
+
 export interface Choice {
   value: string;
   detail?: string;
