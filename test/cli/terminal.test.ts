@@ -91,3 +91,14 @@ test("list is a table on a terminal, in colour unless NO_COLOR", async () => {
     /^ALIAS {2}HOST {12}KEY\nwork {3}git@github.com {2}~\/.ssh\/id_ed25519_work\n/,
   );
 });
+
+test("ssh add --path asks for an email that the key does not give, and only once", async () => {
+  const home = newHome();
+  await home.keygen(".ssh/old", { comment: "me@laptop" });
+  const line = "gt ssh add --path .ssh/old --alias old";
+  const first = await openTerminal(home, line);
+  await first.answer("Your email", "old@example.com");
+  expect(await first.exit()).toBe(0);
+  expect((await home.json(["ssh", "show", "old"])).email).toBe("old@example.com");
+  expect(await (await openTerminal(home, line)).exit()).toBe(0);
+});

@@ -6,6 +6,7 @@ import { aliasFault, aliasFromKeyPath, clashingAlias, hostnameFault } from "../.
 import { readOwnGlobals } from "../../identity/rules/layout.js";
 import { findVault } from "../../secrets/vault/vault.js";
 import { emailFault } from "../../store/author.js";
+import { findIdentity, readStore } from "../../store/store.js";
 import { GtError } from "../../system/errors.js";
 import { isFolder } from "../../system/files.js";
 import { respell } from "../../system/path.js";
@@ -61,6 +62,8 @@ export async function gatherAddOptions(
       fault: emailFault,
     });
   }
+  if (key && !usableEmailOf(key.publicKey) && !findIdentity(readStore(context), options.alias)?.email)
+    options.email ??= await askText("Your email in commits", { fault: emailFault });
   if (key && !options.vault && needsPassphraseToRegister(key))
     options.passphrase ??= await askSecret(`Passphrase of ${tildePath(context, key.path)}`);
   if (key || flags.dryRun || options.passphrase !== undefined) return options;
