@@ -86,8 +86,8 @@ test("a usage error exits 1 and points to the help", async () => {
     stdout: "",
     stderr: expect.stringMatching(/Did you mean list.*\nSee: gt ssh --help/),
   });
-  expect((await home.gt(["ssh", "show"])).stderr).toBe(
-    "error: Missing required argument 'ALIAS'.\nSee: gt ssh show --help\n",
+  expect((await home.gt(["server", "grant"])).stderr).toBe(
+    "error: Missing required argument 'WHO'.\nSee: gt server grant --help\n",
   );
 });
 

@@ -2,10 +2,8 @@ import { isDeployAlias } from "../../store/deploy-alias.js";
 import type { Context } from "../../system/context.js";
 import { GtError } from "../../system/errors.js";
 import { isSameHost, knownForge } from "../../tools/forge/hosts.js";
-import { findRepository, mainRemote } from "../../tools/git/repository.js";
-import { routedUrl } from "../../tools/git/router.js";
-import { type GitUrl, parseGitUrl, rewriteUrl } from "../../tools/git/url.js";
-import { type Alias, allAliases, hasAlias, readSshConfig, resolveAlias } from "../../tools/openssh/config/aliases.js";
+import type { GitUrl } from "../../tools/git/url.js";
+import { type Alias, allAliases, resolveAlias } from "../../tools/openssh/config/aliases.js";
 import type { SshConfig } from "../../tools/openssh/config/load.js";
 import { confirmed } from "../../tools/openssh/ssh.js";
 import { urlUser } from "../rules/routes.js";
@@ -54,25 +52,4 @@ export async function pickAlias(
   }
   const chosen = await choose(candidates.map(toChoice));
   return candidates.find(({ host }) => host === chosen);
-}
-
-/** The alias through which the repository fetches from origin. */
-async function originAlias(context: Context): Promise<string | undefined> {
-  const repository = await findRepository(context);
-  const remote = repository && mainRemote(repository);
-  if (!remote) return undefined;
-  const { config } = repository;
-  const url = parseGitUrl(await routedUrl(context, config, rewriteUrl(config, remote.urls[0]).url));
-  return url.protocol === "ssh" && hasAlias(await readSshConfig(context), url.host) ? url.host : undefined;
-}
-
-/** For commands whose ALIAS defaults to origin's. */
-export async function requireOriginAlias(context: Context, usage: string): Promise<string> {
-  const alias = await originAlias(context);
-  if (alias !== undefined) return alias;
-  throw new GtError(
-    "missing-input",
-    "No alias was given, and no remote here uses one.",
-    `Name one from \`gt ssh list\`: ${usage}`,
-  );
 }

@@ -120,7 +120,7 @@ test.each([
   [["bind", "work", "--remote", 'github.com/a"]'], "is not HOST/OWNER"],
   [["bind", "work", "--dir", "a\nb"], "line break"],
   [["bind", "nobody", "--dir", "a"], "no alias"],
-  [["default"], "either ALIAS or --none"],
+  [["default", "work", "--none"], "either ALIAS or --none"],
   [["set", "work", "--sign", "yes"], "ssh, gpg, off, inherit"],
   [["set", "work", "--email", "nonsense"], "not an email"],
 ])("refuses %j", async (args, cause) => {

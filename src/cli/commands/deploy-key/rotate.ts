@@ -10,12 +10,13 @@ import {
 import { requireAge } from "../../../system/duration.js";
 import { GtError } from "../../../system/errors.js";
 import { command, dryRunOption } from "../../define.js";
+import { aliasArgument, aliasToChange, type YesFlag, yesToAliasOption } from "../../flags/alias.js";
 import { expiresOption, titleOption, withForgeFlags } from "../../flags/forge.js";
 import { exitWithFindings, type Session } from "../../session.js";
 import { presentDeployKey } from "../../ui/present-deploy-key.js";
 import { withSpinner } from "../../ui/spinner.js";
 
-type Flags = DeployRotateOptions & { olderThan?: string };
+type Flags = DeployRotateOptions & YesFlag & { olderThan?: string };
 
 export function define(session: Session): Command {
   const base = command(
@@ -24,12 +25,13 @@ export function define(session: Session): Command {
     "gt deploy-key rotate deploy--github.com--acme-app",
     "gt deploy-key rotate --older-than 90d",
   )
-    .argument("[ALIAS]")
+    .addArgument(aliasArgument())
     .option("--older-than <TIME>", "Every key of that age, and every unfinished rotation")
     .option("--write", "Let the new key push (default: as the old one)")
     .addOption(titleOption("the old key's"))
     .addOption(expiresOption("the old key's lifetime"))
-    .option("--force", "Finish even if the new key lacks access that the old one has");
+    .option("--force", "Finish even if the new key lacks access that the old one has")
+    .addOption(yesToAliasOption());
   return withForgeFlags(base)
     .addOption(dryRunOption())
     .action(async (alias: string | undefined, flags: Flags) => {
@@ -51,9 +53,15 @@ export function define(session: Session): Command {
     });
 }
 
-async function chosenKeys({ context }: Session, alias: string | undefined, { olderThan }: Flags): Promise<DeployKey[]> {
-  if (alias !== undefined && olderThan === undefined) return [await requireDeployKey(context, alias)];
-  if (alias !== undefined || olderThan === undefined)
+async function chosenKeys(session: Session, typed: string | undefined, flags: Flags): Promise<DeployKey[]> {
+  const { context } = session;
+  const { olderThan } = flags;
+  if (olderThan === undefined) {
+    const question = (own: string): string => `Replace the deploy key "${own}"?`;
+    const alias = await aliasToChange(session, typed, { ...flags, verb: "gt deploy-key rotate", question });
+    return [await requireDeployKey(context, alias)];
+  }
+  if (typed !== undefined)
     throw new GtError("usage", "Give either ALIAS or --older-than.", "See: gt deploy-key rotate --help");
   const newest = context.now().getTime() - requireAge(olderThan);
   return (await readDeployKeys(context)).filter(

@@ -2,18 +2,20 @@ import { type Command, Option } from "commander";
 import { type ProfileOptions, setProfile } from "../../../identity/rules/set-profile.js";
 import { SIGN_MODES } from "../../../store/author.js";
 import { command, dryRunOption } from "../../define.js";
+import { aliasArgument, aliasToChange, type YesFlag, yesToAliasOption } from "../../flags/alias.js";
 import type { Session } from "../../session.js";
 import { authorText } from "../../ui/layout.js";
 import { conclude } from "../../ui/outcome.js";
 
-export function define({ context, terminal }: Session): Command {
+export function define(session: Session): Command {
+  const { context, terminal } = session;
   return command(
     "set",
     "Set an identity's author, or how it signs",
     'gt profile set work --name "My Name" --sign ssh',
     "gt profile set oss --sign gpg --gpg-key 0x1234ABCD",
   )
-    .argument("<ALIAS>")
+    .addArgument(aliasArgument())
     .option("--name <NAME>", "The author's name")
     .option("--email <EMAIL>", "The author's email")
     .addOption(
@@ -23,8 +25,11 @@ export function define({ context, terminal }: Session): Command {
       ).choices(SIGN_MODES),
     )
     .option("--gpg-key <ID>", "The GPG key (default: the one for its email)")
+    .addOption(yesToAliasOption())
     .addOption(dryRunOption())
-    .action(async (alias: string, flags: Omit<ProfileOptions, "alias">) => {
+    .action(async (typed: string | undefined, flags: Omit<ProfileOptions, "alias"> & YesFlag) => {
+      const question = (own: string): string => `Change the profile of "${own}"?`;
+      const alias = await aliasToChange(session, typed, { ...flags, verb: "gt profile set", question });
       const { identity, change } = await setProfile(context, { ...flags, alias });
       await conclude(terminal, change, () =>
         terminal.print(`"${alias}": ${authorText(identity) || "no author"}, sign ${identity.sign}`),

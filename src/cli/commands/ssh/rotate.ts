@@ -5,12 +5,12 @@ import { retiringKey, successorRefused } from "../../../identity/forge-keys/repl
 import { type ForgeRotateOptions, rotateAndUpload, rotationCost } from "../../../identity/forge-keys/rotate.js";
 import { type KeyInUse, keyInUse } from "../../../identity/keys/handover.js";
 import { passphraseFor, type Rotated, rollBackKey, rotateKey } from "../../../identity/keys/rotate.js";
-import { requireOriginAlias } from "../../../identity/repository/candidates.js";
 import { warn } from "../../../system/context.js";
 import { tildePath } from "../../../system/paths.js";
 import { shellQuote } from "../../../system/text.js";
 import { KEY_TYPES } from "../../../tools/openssh/keygen.js";
 import { command, dryRunOption } from "../../define.js";
+import { aliasArgument, aliasToChange } from "../../flags/alias.js";
 import { accountConsent, expiresOption, requireGate, titleOption, withForgeFlags } from "../../flags/forge.js";
 import type { Session } from "../../session.js";
 import { conclude } from "../../ui/outcome.js";
@@ -35,7 +35,7 @@ export function define(session: Session): Command {
     "gt ssh rotate work",
     "gt ssh rotate --rollback work",
   )
-    .argument("[ALIAS]", "Default: the alias of origin")
+    .addArgument(aliasArgument())
     .option("--email <EMAIL>", "Default: a line on standard input, else the previous one")
     .addOption(new Option("--type <TYPE>", "Default: the old key's").choices(KEY_TYPES))
     .option("--passphrase-stdin", "Read the new passphrase from standard input")
@@ -57,7 +57,7 @@ export function define(session: Session): Command {
     .addOption(titleOption("the old key's"))
     .addOption(expiresOption("the old key's lifetime"))
     .option("--force", "Finish even if the new key lacks access that the old one has")
-    .option("--yes", "Do not ask about a shared key, or about the forge's account");
+    .option("--yes", "Do not ask about this repository's alias, a shared key, or the forge's account");
   return withForgeFlags(base)
     .addOption(dryRunOption())
     .action((alias: string | undefined, flags: Flags) => rotate(session, alias, flags));
@@ -66,7 +66,12 @@ export function define(session: Session): Command {
 async function rotate(session: Session, typed: string | undefined, flags: Flags): Promise<void> {
   const { context, terminal } = session;
   requireGate(flags, flags.upload, "--upload");
-  const alias = typed ?? (await requireOriginAlias(context, "gt ssh rotate ALIAS"));
+  const alias = await aliasToChange(session, typed, {
+    ...flags,
+    verb: "gt ssh rotate",
+    question: (own) => `Replace the key of "${own}"?`,
+    scriptsTakeOrigin: true,
+  });
   const old = await keyInUse(context, alias);
   if (old.otherUsers.length > 0) {
     warn(

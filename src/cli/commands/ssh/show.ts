@@ -3,15 +3,18 @@ import { type IdentityDetails, showIdentity } from "../../../identity/keys/show.
 import { tildePath } from "../../../system/paths.js";
 import { plural } from "../../../system/text.js";
 import { command, type JsonFlag, jsonOption } from "../../define.js";
+import { aliasArgument, aliasOrOwn } from "../../flags/alias.js";
 import type { Session } from "../../session.js";
 import { authorText, expiryText, type Field, printFields, yesNo } from "../../ui/layout.js";
 import { paint } from "../../ui/terminal.js";
 
 export function define(session: Session): Command {
   return command("show", "Show an alias: its config, key, author and signing", "gt ssh show work")
-    .argument("<ALIAS>")
+    .addArgument(aliasArgument())
     .addOption(jsonOption())
-    .action((alias: string, flags: JsonFlag) => show(session, alias, flags));
+    .action(async (typed: string | undefined, flags: JsonFlag) =>
+      show(session, await aliasOrOwn(session, typed, "gt ssh show"), flags),
+    );
 }
 
 export async function show(session: Session, alias: string, flags: JsonFlag): Promise<void> {
