@@ -19,10 +19,11 @@ export function define(session: Session): Command {
   return command(
     "clone",
     "Clone as one of your identities",
+    "gt clone acme/app",
     "gt clone git@github.com:acme/app.git",
     "gt clone --alias work https://github.com/acme/app app --recurse-submodules",
   )
-    .usage("[--alias A] URL [DIR] [git clone options]")
+    .usage("[--alias A] URL|OWNER/NAME [DIR] [git clone options]")
     .argument("[ARGS...]")
     .option("--alias <ALIAS>", "The identity to use; also converts an HTTPS URL")
     .option("--no-sign", "Leave signing as it is")

@@ -3,7 +3,7 @@ import { isDeployAlias } from "../../store/deploy-alias.js";
 import { findIdentity, readStore } from "../../store/store.js";
 import type { IdentityRecord } from "../../store/types.js";
 import type { ChangeOptions, ChangeReport } from "../../system/change/transact.js";
-import { type Context, type Environment, warn } from "../../system/context.js";
+import { type Context, type Environment, inform, warn } from "../../system/context.js";
 import { GtError } from "../../system/errors.js";
 import { listFolder, realTarget } from "../../system/files.js";
 import { join, resolve } from "../../system/path.js";
@@ -31,9 +31,10 @@ import { urlUser } from "../rules/routes.js";
 import { isChosenByName, isServedBy, type Service, servicesIn } from "../rules/service.js";
 import { aliasesForUrl, type ChooseAlias, pickAlias, realHostOf } from "./candidates.js";
 import { needsPin, pinFor, recordSelection, stageSelection } from "./selection.js";
+import { expandShorthand, isShorthand } from "./shorthand.js";
 
 export interface CloneOptions extends ChangeOptions {
-  /** The arguments of `git clone`: a URL, then perhaps a folder, and options anywhere. */
+  /** The arguments of `git clone`: a URL or `OWNER/NAME`, then perhaps a folder, and options anywhere. */
   args: string[];
   alias?: string | undefined;
   choose?: ChooseAlias | undefined;
@@ -69,6 +70,11 @@ export async function cloneAs(context: Context, options: CloneOptions): Promise<
   const directory = typedDirectory ?? defaultCloneDirectory(typedUrl, gitOptions);
   const root = realTarget(resolve(context.cwd, directory));
   const gitDir = join(root, ".git");
+  if (fullUrl === typedUrl && isShorthand(context, typedUrl)) {
+    const { url, alias } = await expandShorthand(context, sshConfig, { path: typedUrl, gitDir }, options);
+    inform(context, `${typedUrl} is no path here, so it is taken for ${url}.`);
+    return cloneAs(context, { ...options, alias, args: [...gitOptions, "--", url, directory] });
+  }
   const alias = await settleAlias(context, sshConfig, { typedUrl, fullUrl, gitDir }, options);
   const runGit = async (args: string[], urls: string[]): Promise<Exit> => {
     // Under an alias gt's script runs, and it keeps ssh within the home by itself.
