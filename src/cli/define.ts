@@ -10,7 +10,7 @@ export function command(name: string, summary: string, ...examples: [string, ...
 
 export function withExamples(base: Command, examples: string[]): Command {
   EXAMPLES.set(base, examples);
-  return base.addHelpText("after", `\nExamples:\n  ${examples.join("\n  ")}`);
+  return base;
 }
 
 export function examplesOf(owner: Command): string[] {

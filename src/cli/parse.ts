@@ -1,5 +1,6 @@
 import { type Command, CommanderError } from "commander";
 import { GtError } from "../system/errors.js";
+import { helpLayout } from "./help.js";
 import type { Session } from "./session.js";
 
 /** Runs the command that `args` name, with gt's manners for help and for usage errors. */
@@ -20,6 +21,7 @@ export function configure(session: Session, command: Command): void {
   command
     .helpOption("-h, --help", "Show help")
     .configureHelp({
+      ...helpLayout(session.terminal),
       subcommandTerm: (subcommand) => [subcommand.name(), ...subcommand.aliases()].join(", "),
       commandUsage: (subcommand) => `${fullName(subcommand)} ${subcommand.usage()}`,
     })

@@ -3,7 +3,14 @@ import { COMMANDS, type Noun, type Verb } from "./command-tree.js";
 import { examplesOf, withExamples } from "./define.js";
 import { parseWith } from "./parse.js";
 import type { Session } from "./session.js";
-import table from "./table.json" with { type: "json" };
+
+const FOR_PEOPLE = "For people with several accounts:";
+/** The other headings of `gt help`. */
+const AUDIENCES = {
+  "For CI and machines that fetch:": ["exec", "deploy", "deploy-key", "vendor", "remote-proto"],
+  "For those who host repositories:": ["server", "cert"],
+  "For your shell's start-up file:": ["completion", "prompt"],
+};
 
 export async function runProgram(session: Session, typed: string[]): Promise<void> {
   const args = spelledOut(COMMANDS, typed);
@@ -30,10 +37,11 @@ export async function buildProgram(session: Session, path: string[] = []): Promi
     .usage("COMMAND [options]")
     .description("Git over SSH with more than one key. Any other command goes to git.")
     .helpCommand(false)
-    .enablePositionalOptions()
-    .addHelpText("after", shortcutsHelp);
+    .enablePositionalOptions();
   await addCommands(session, program, COMMANDS, path);
-  return withExamples(program, ["gt ssh add", "gt clone git@github.com:acme/app.git", "gt whoami"]);
+  for (const command of program.commands)
+    command.helpGroup(Object.entries(AUDIENCES).find(([, names]) => names.includes(command.name()))?.[0] ?? FOR_PEOPLE);
+  return withExamples(program, ["gt setup", "gt clone acme/app", "gt whoami"]);
 }
 
 async function addCommands(
@@ -58,18 +66,4 @@ async function addCommands(
       parent.addCommand((await entry.load()).define(session).aliases(entry.also ?? []));
     }
   }
-}
-
-function shortcutsHelp(): string {
-  const cells = Object.entries(table.shortcuts)
-    .filter(([, words]) => words.length > 0)
-    .map(([flag, words]) => `${flag.padEnd(5)}${words.join(" ")}`.padEnd(18));
-  const rows = cells.flatMap((_, index) => (index % 4 ? [] : `  ${cells.slice(index, index + 4).join("")}`.trimEnd()));
-  return [
-    "",
-    "Shortcuts to git:",
-    ...rows,
-    "",
-    "`gt git ARGS` always means git. `gt --version` shows the version.",
-  ].join("\n");
 }

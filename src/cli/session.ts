@@ -1,6 +1,7 @@
 import { constants } from "node:os";
 import { type Context, createContext } from "../system/context.js";
-import { errnoOf } from "../system/errors.js";
+import { errnoOf, GtError } from "../system/errors.js";
+import { respell } from "../system/path.js";
 import type { Exit } from "../system/runner.js";
 import { signalsAreForwarded } from "../system/signals.js";
 import { Terminal } from "./ui/terminal.js";
@@ -24,6 +25,18 @@ export function openSession(): Session {
     notify: (notice) => terminal.notice(notice),
   });
   return { context, terminal };
+}
+
+/** Goes to a folder as `git -C` does, for which an empty name is this one. */
+export function movedTo({ context, terminal }: Session, folder: string): Session {
+  try {
+    process.chdir(folder || ".");
+  } catch (error) {
+    const cause = errnoOf(error) === "EACCES" ? "you may not enter it" : "there is no such folder";
+    throw new GtError("invalid-input", `Cannot work in ${folder}: ${cause}.`, "Check the path after -C.");
+  }
+  const cwd = respell(process.cwd());
+  return { context: { ...context, cwd, env: { ...context.env, PWD: cwd } }, terminal };
 }
 
 function currentFolder(): string {

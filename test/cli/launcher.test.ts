@@ -103,3 +103,46 @@ test("a git or OpenSSH that is too old is named", async () => {
 test("help into a closed pipe ends quietly", async () => {
   expect(await newHome().run("sh", ["-c", "gt help | true"])).toMatchObject({ status: 0, stderr: "" });
 });
+
+describe.each(["gt", "gittool"])("%s", (program) => {
+  test("suggests its own command for a slip, and leaves git's slips to git", async () => {
+    const home = newHome();
+    for (const [typed, meant] of Object.entries({ whomai: "whoami", docter: "doctor", shh: "ssh", Whoami: "whoami" })) {
+      const stderr = `error: Unknown command '${typed}'. Did you mean ${meant}?\nSee: gt help\n`;
+      expect(await home.run(program, [typed])).toMatchObject({ status: 1, stdout: "", stderr });
+    }
+    for (const typed of ["stauts", "nothing-like-it"])
+      expect(await home.run(program, [typed])).toEqual(await home.run("git", [typed]));
+    await home.git(["config", "--global", "alias.whomai", "!exit 7"]);
+    expect((await home.run(program, ["whomai"])).status).toBe(7);
+  });
+
+  test("runs its own commands in the folder after -C", async () => {
+    const home = newHome();
+    await home.repository("my work/app");
+    for (const folders of [
+      ["-C", "my work/app"],
+      ["-C", "my work", "-C", "", "-C", "app"],
+    ]) {
+      const { stdout } = await home.run(program, [...folders, "whoami", "--json"]);
+      expect(JSON.parse(stdout).repository).toBe(home.at("my work/app"));
+    }
+    expect(await home.run(program, ["-C", "absent", "whoami"])).toMatchObject({
+      status: 1,
+      stderr: expect.stringContaining("absent: there is no such folder"),
+    });
+    for (const args of [["-C", "my work/app", "status"], ["-C", "absent", "status"], ["-C", "whoami"], ["-C"]])
+      expect(await home.run(program, args)).toEqual(await home.run("git", args));
+  });
+});
+
+test("gt starts no Node for git's rarer commands, aliases and git-* programs", async () => {
+  const home = newHome();
+  const repository = await home.repository("app");
+  await home.git(["config", "alias.whomai", "!exit 7"], repository);
+  home.program("git-docter", "exit 8");
+  home.program("node", "exit 9");
+  const statuses = { whomai: 7, WhoMai: 7, docter: 8, "count-objects": 0, "-C . status": 0, "--no-pager status": 0 };
+  for (const [line, status] of Object.entries(statuses))
+    expect((await home.gt(line.split(" "), repository)).status, line).toBe(status);
+});

@@ -3,14 +3,14 @@ import { eventually } from "./home.js";
 
 let opened = 0;
 
-/** Runs a shell command on a real 80-column terminal, in a tmux server of its own. */
-export async function openTerminal(home, commandLine, { cwd = ".", env = {} } = {}) {
+/** Runs a shell command on a real terminal, in a tmux server of its own. */
+export async function openTerminal(home, commandLine, { cwd = ".", env = {}, columns = 80 } = {}) {
   opened += 1;
   const socket = join(home.root, `tmux-${opened}`);
   const tmux = (...args) => home.must("tmux", ["-u", "-f", "/dev/null", "-S", socket, ...args]);
   const assignments = Object.entries(env).map(([name, value]) => `${name}='${value}'; export ${name};`);
   const script = `trap : INT; ${assignments.join(" ")} ${commandLine}; echo "[exit $?]"; sleep 600`;
-  await tmux("new-session", "-d", "-x", "80", "-y", "60", "-c", home.at(cwd), "sh", "-c", script);
+  await tmux("new-session", "-d", "-x", String(columns), "-y", "60", "-c", home.at(cwd), "sh", "-c", script);
   home.onDispose(() => home.run("tmux", ["-S", socket, "kill-server"]));
 
   const terminal = {
