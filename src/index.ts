@@ -9,6 +9,7 @@ export { type GitRequest, type HandlerConfig, handleRequest } from "./hosting/ga
 export { type AddedIdentity, type AddOptions, addIdentity } from "./identity/keys/add.js";
 export { type IdentitySummary, listIdentities } from "./identity/keys/list.js";
 export { type RemovedIdentity, type RemoveOptions, removeIdentity } from "./identity/keys/remove.js";
+export { type RenamedIdentity, type RenameOptions, renameIdentity } from "./identity/keys/rename.js";
 export { type IdentityDetails, showIdentity } from "./identity/keys/show.js";
 export { type ConnectionTest, testIdentity } from "./identity/keys/test-connection.js";
 export { type SelectedIdentity, type SelectOptions, selectIdentity } from "./identity/repository/select.js";

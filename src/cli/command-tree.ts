@@ -30,6 +30,7 @@ export const COMMANDS: Record<string, Verb | Noun> = {
       upload: { load: () => import("./commands/ssh/upload.js") },
       unlock: { load: () => import("./commands/ssh/unlock.js") },
       rotate: { load: () => import("./commands/ssh/rotate.js"), also: ["-R"] },
+      rename: { load: () => import("./commands/ssh/rename.js") },
       remove: { load: () => import("./commands/ssh/remove.js"), also: ["-r"] },
       "sign-status": { load: () => import("./commands/ssh/sign-status.js") },
     },

@@ -49,6 +49,7 @@ const destinationSchema = v.looseObject({
   host: optionalText,
   port: v.number(),
   user: optionalText,
+  renamedTo: optionalText,
   keyFile: optionalText,
 });
 

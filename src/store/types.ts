@@ -58,6 +58,8 @@ export interface Destination {
   port: number;
   user?: string | undefined;
   keyFile?: string | undefined;
+  /** The alias's name of today, after `gt ssh rename`. */
+  renamedTo?: string | undefined;
 }
 
 export const API_KINDS = ["github", "gitlab", "gitea", "bitbucket"] as const;

@@ -94,9 +94,13 @@ async function releaseKey(draft: Draft, alias: Alias, purge: boolean): Promise<s
   // Whoever restores the key may have long forgotten the passphrase.
   if (key.encrypted && usesKeychain(context, alias))
     change.inform(`Any passphrase in the Keychain stays there, as "SSH: ${keyFile}". Keychain Access can delete it.`);
+  // A rename left the key in its backup, under the former name.
+  const former = (draft.store.destinations ?? []).flatMap(({ renamedTo, keyFile: path }) =>
+    renamedTo === alias.host && path ? files.map((file) => path + file.slice(keyFile.length)) : [],
+  );
   if (purge)
     change.afterwards("delete the key's copies in earlier backups", async () =>
-      purgeCopies(context, files.map(realTarget)),
+      purgeCopies(context, [...files, ...former].map(realTarget)),
     );
   return files;
 }

@@ -9,8 +9,8 @@ import { DAY_MS } from "../../system/duration.js";
 import { GtError } from "../../system/errors.js";
 import { dirname, join } from "../../system/path.js";
 import { generatedDir, tildePath } from "../../system/paths.js";
-import { type ConfigEntry, configValue, includedFile, readConfigFile } from "../../tools/git/config.js";
-import { appendConfig, type ConfigEdit, editConfig } from "../../tools/git/config-edit.js";
+import { type ConfigEntry, configValue, includedFile } from "../../tools/git/config.js";
+import { appendConfig, type ConfigEdit, editConfig, readStagedConfig } from "../../tools/git/config-edit.js";
 import type { ConfigPair } from "../../tools/git/config-text.js";
 import type { Repository } from "../../tools/git/repository.js";
 import { loadSshConfig } from "../../tools/openssh/config/load.js";
@@ -139,7 +139,7 @@ export async function followSelections(draft: Draft, earlier: Selection[]): Prom
       continue;
     const undo = change.checkpoint();
     try {
-      const local = (await readConfigFile(context, file)).filter((entry) => entry.file === file);
+      const local = await readStagedConfig(context, change, file);
       const included = local.filter((entry) => isOwnInclude(draft, entry)).map((entry) => includedFile(context, entry));
       const fragment = fragmentName(selection.signs ? "identity" : "author", selection.alias);
       // Another repository may have taken the place of the one that was selected.

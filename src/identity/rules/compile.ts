@@ -95,6 +95,12 @@ class Compiler {
     return this.#identities.find(({ record }) => record.alias === alias);
   }
 
+  /** Those that no other alias has taken since. */
+  #formerNames(name: string): string[] {
+    const { destinations = [] } = this.#draft.store;
+    return destinations.flatMap(({ alias, renamedTo }) => (renamedTo === name && !this.#serviceOf(alias) ? alias : []));
+  }
+
   /** The services of the identities that gt applies itself. */
   #ownServices(): Service[] {
     return this.#identities.flatMap(({ record }) => (record.imported ? [] : (this.#serviceOf(record.alias) ?? [])));
@@ -177,6 +183,10 @@ class Compiler {
     ];
     this.#emit(fragmentName("identity", alias), [...this.#commitPairs(identity), ...connection]);
     this.#emit(fragmentName("author", alias), [...authorPairs(draft, identity, this.#identities), ...connection]);
+    // A repository that gt does not know still includes the file of a former name.
+    for (const former of this.#formerNames(alias))
+      for (const kind of ["identity", "author"] as const)
+        this.#emit(fragmentName(kind, former), [["include.path", `../${fragmentName(kind, alias)}`]]);
     const signer = signerScript(draft, identity);
     if (signer) this.#files.set(fragmentName("signer", alias), signer);
     for (const selection of draft.store.selections) {
@@ -225,7 +235,8 @@ class Compiler {
       if (!identity || isChosenByName(service) !== areChoices) return [];
       const place: ConfigPair[] = areChoices ? [] : [["gittool.place", service.alias.host]];
       const file = this.#emit(fragmentName("alias", service.alias.host), [...this.#commitPairs(identity), ...place]);
-      return includeForUrls(aliasPatterns(service), file);
+      const names = [service.alias.host, ...this.#formerNames(service.alias.host)];
+      return names.flatMap((name) => includeForUrls(aliasPatterns(service, name), file));
     });
   }
 

@@ -11,8 +11,8 @@ import { startsOf } from "./rewrites.js";
 import { isOnHost, rulePath, type Service, webUrls } from "./service.js";
 
 /** For URLs that name the alias. */
-export function aliasPatterns({ alias, forge }: Service): string[] {
-  const name = literalPattern(alias.host);
+export function aliasPatterns({ alias, forge }: Service, aliasName = alias.host): string[] {
+  const name = literalPattern(aliasName);
   const usual = [`**/*@${name}:*/**`, `${name}:*/**`, `ssh://*@${name}/**`];
   // On a forge, every path has a slash in it.
   return forge ? usual : [...usual, `*@${name}:*`, `${name}:*`, `ssh://${name}/**`];

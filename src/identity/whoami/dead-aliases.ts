@@ -8,7 +8,7 @@ import { tildePath } from "../../system/paths.js";
 import { shellQuote } from "../../system/text.js";
 import { knownForge } from "../../tools/forge/hosts.js";
 import { type ConfigEntry, configValue, configValues, includedFile } from "../../tools/git/config.js";
-import { isUrlSetting, parseGitUrl, type Rewrite, rewriteUrl } from "../../tools/git/url.js";
+import { isUrlSetting, parseGitUrl, type Rewrite, rewriteUrl, withHost } from "../../tools/git/url.js";
 import { hasAlias } from "../../tools/openssh/config/aliases.js";
 import { resolveHost } from "../../tools/openssh/config/resolve.js";
 import { formerDestination, withoutAlias } from "../keys/destinations.js";
@@ -130,12 +130,14 @@ function lostBlock(context: Context, { store }: Known, { name, destination }: De
 }
 
 function realUrl(context: Context, { sshConfig }: Known, url: string, { name, destination }: DeadAlias): string {
+  if (destination?.renamedTo && hasAlias(sshConfig, destination.renamedTo)) return withHost(url, destination.renamedTo);
   return withoutAlias(context, sshConfig, url, destination ?? { alias: name, hostname: "HOST", port: 22 });
 }
 
 function describe(context: Context, what: string, { file }: ConfigEntry, { name, destination }: DeadAlias): string {
   const where = file ? ` in ${tildePath(context, file)}` : "";
   const past = destination ? `It led to ${destination.host ?? destination.hostname}.` : "Put its real host for HOST.";
+  if (destination?.renamedTo) return `${what}${where} names "${name}", which was renamed "${destination.renamedTo}".`;
   return `${what}${where} names "${name}", an alias that your ssh config no longer has. ${past}`;
 }
 

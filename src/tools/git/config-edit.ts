@@ -1,9 +1,10 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import type { Change } from "../../system/change/change.js";
 import type { Context } from "../../system/context.js";
+import { realTarget } from "../../system/files.js";
 import { join } from "../../system/path.js";
 import { withScratch } from "../../system/scratch.js";
-import { NO_REPOSITORY } from "./config.js";
+import { type ConfigEntry, NO_REPOSITORY, readConfigFile } from "./config.js";
 import { type ConfigPair, configLines } from "./config-text.js";
 import { git } from "./git.js";
 
@@ -30,6 +31,18 @@ export async function editConfig(context: Context, change: Change, file: string,
     return readFileSync(copy);
   });
   if (!after.equals(before)) change.write(file, after, GIT_FILE_MODE);
+}
+
+/** A repository's config file as the change would leave it, without what it includes. */
+export function readStagedConfig(context: Context, change: Change, file: string): Promise<ConfigEntry[]> {
+  return withScratch(context, async (folder) => {
+    const copy = join(folder, "config");
+    const staged = change.edits.find(({ path }) => path === realTarget(file))?.after;
+    if (staged) writeFileSync(copy, staged, { mode: 0o600 });
+    const source = staged ? copy : file;
+    const entries = (await readConfigFile(context, source)).filter((entry) => entry.file === source);
+    return entries.map((entry) => ({ ...entry, scope: "local", file }));
+  });
 }
 
 function argumentsFor(edit: ConfigEdit): string[] {
