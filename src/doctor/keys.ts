@@ -1,5 +1,6 @@
 import { statSync } from "node:fs";
 import { keyDate } from "../identity/keys/key-date.js";
+import { missingKeyMend } from "../identity/keys/missing-key.js";
 import type { Survey } from "../identity/whoami/survey.js";
 import { isDeployAlias } from "../store/deploy-alias.js";
 import { findIdentity } from "../store/store.js";
@@ -55,9 +56,9 @@ export function checkKeys(context: Context, survey: Survey): { findings: Finding
   return { findings, keys };
 }
 
-function missingKey(context: Context, { host }: Alias, path: string): Finding {
-  const message = `The key of "${host}", ${tildePath(context, path)}, is missing.`;
-  return finding("key-missing", "error", message, `Put it back, or run: gt ssh remove ${shellQuote(host)}`);
+function missingKey(context: Context, alias: Alias, path: string): Finding {
+  const message = `The key of "${alias.host}", ${tildePath(context, path)}, is missing.`;
+  return finding("key-missing", "error", message, missingKeyMend(alias));
 }
 
 function checkKey(context: Context, { store }: Survey, alias: Alias, key: KeyFile): Finding[] {

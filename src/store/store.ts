@@ -6,11 +6,13 @@ import { GtError } from "../system/errors.js";
 import { disk, type FileView } from "../system/files.js";
 import { join } from "../system/path.js";
 import { generatedDir, storePath } from "../system/paths.js";
+import { warnOnce } from "../system/settings.js";
 import { parseVersioned } from "../system/versioned.js";
 import { SIGN_MODES } from "./author.js";
+import { fromAbsolute, fromPortable, toPortable } from "./home-paths.js";
 import { API_KINDS, type IdentityRecord, type Store } from "./types.js";
 
-const STORE_VERSION = 1;
+const STORE_VERSION = 2;
 const BRING_BACK = "To bring back what gt last wrote there, run: gt doctor --fix";
 
 const timestamp = v.pipe(v.string(), v.isoTimestamp());
@@ -54,7 +56,8 @@ const destinationSchema = v.looseObject({
 });
 
 const storeSchema = v.looseObject({
-  version: v.literal(STORE_VERSION),
+  version: v.picklist([1, STORE_VERSION]),
+  absoluteHome: optionalText,
   identities: listOf(identitySchema),
   rules: listOf(ruleSchema),
   hasGitSsh: v.optional(v.boolean()),
@@ -90,9 +93,17 @@ export const EMPTY_STORE = `{"version":${STORE_VERSION}}`;
 export function readStore(context: Context, files: FileView = disk): Store {
   const path = storePath(context);
   const bytes = files.read(path);
-  if (bytes || !hadStore(context, files)) return parseStore(path, bytes ?? Buffer.from(EMPTY_STORE));
-  const message = `${path} is missing, and with it gt's record of your identities and rules.`;
-  throw new GtError("store-missing", message, BRING_BACK);
+  if (!bytes && hadStore(context, files)) {
+    const message = `${path} is missing, and with it gt's record of your identities and rules.`;
+    throw new GtError("store-missing", message, BRING_BACK);
+  }
+  const store = parseStore(context, path, bytes ?? Buffer.from(EMPTY_STORE));
+  // Within a change, the warning would be outdated by the time that it is read.
+  if (files === disk && store.absoluteHome && store.absoluteHome !== context.home) {
+    const message = `Your identities were set up in ${store.absoluteHome}, and git's config still names that home, so commits here may get the wrong one.`;
+    warnOnce(context, `${message} Mend: gt doctor --fix`);
+  }
+  return store;
 }
 
 function hadStore(context: Context, files: FileView): boolean {
@@ -100,18 +111,20 @@ function hadStore(context: Context, files: FileView): boolean {
   return Boolean(storeChanges(context)[0]?.after);
 }
 
-export function parseStore(path: string, bytes: Buffer): Store {
-  return parseVersioned(path, bytes, storeSchema, STORE_VERSION, BRING_BACK);
+export function parseStore(context: Context, path: string, bytes: Buffer): Store {
+  const stored = parseVersioned(path, bytes, storeSchema, STORE_VERSION, BRING_BACK);
+  const store = fromPortable(context, { ...stored, version: STORE_VERSION });
+  return stored.version === 1 ? fromAbsolute(context, store) : store;
 }
 
 /** Parsing puts the fields in one order, so that equal stores are equal bytes. */
-export function serializeStore(store: Store): string {
-  return `${JSON.stringify(v.parse(storeSchema, store), null, 2)}\n`;
+export function serializeStore(context: Context, store: Store): string {
+  return `${JSON.stringify(v.parse(storeSchema, toPortable(context, store)), null, 2)}\n`;
 }
 
 export function writeStore(context: Context, change: Change, store: Store): void {
-  const text = serializeStore(store);
-  if (text !== serializeStore(readStore(context, change))) change.write(storePath(context), text);
+  const text = serializeStore(context, store);
+  if (text !== serializeStore(context, readStore(context, change))) change.write(storePath(context), text);
 }
 
 export function findIdentity(store: Store, alias: string): IdentityRecord | undefined {

@@ -65,9 +65,11 @@ export interface Destination {
 export const API_KINDS = ["github", "gitlab", "gitea", "bitbucket"] as const;
 export type ApiKind = (typeof API_KINDS)[number];
 
-/** What ssh and git config cannot say. It holds no secret. */
+/** What ssh and git config cannot say. It holds no secret. Its paths are absolute, though not on disk. */
 export interface Store {
-  version: 1;
+  version: 2;
+  /** The home whose path a gt of format 1 wrote into git's config, until the next change has put `~` there. */
+  absoluteHome?: string | undefined;
   identities: IdentityRecord[];
   rules: Rule[];
   /** `gt profile default --none` */

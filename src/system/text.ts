@@ -65,6 +65,11 @@ export function shellQuote(word: string): string {
   return /^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`;
 }
 
+/** A path as one word of sh, with a leading `~` left for sh to expand. */
+export function shellPath(path: string): string {
+  return path.startsWith("~/") ? `~/${shellQuote(path.slice(2))}` : shellQuote(path);
+}
+
 /** A glob that matches the text in any case. `literal` quotes what is not a letter. */
 export function eitherCase(text: string, literal: (part: string) => string): string {
   return text.replace(/[a-z]|[^a-z]+/gi, (part) =>

@@ -22,13 +22,15 @@ export async function bringBackStore(context: Context, change: Change): Promise<
   const shown = tildePath(context, path);
   const changes = storeChanges(context);
   const [last] = changes;
-  const copies = [storeCopyPath(context), ...changes.map(({ copy }) => copy)].flatMap((file) => soundCopy(file) ?? []);
+  const copies = [storeCopyPath(context), ...changes.map(({ copy }) => copy)].flatMap(
+    (file) => soundCopy(context, file) ?? [],
+  );
   const exact = copies.find((copy) => !last || digest(copy) === last.after);
   if (exact) {
     change.write(path, exact);
     change.inform(`${shown} is back as gt last wrote it.`);
   } else {
-    const earlier = changes.map(({ copy }) => soundCopy(copy)).find(Boolean) ?? copies[0];
+    const earlier = changes.map(({ copy }) => soundCopy(context, copy)).find(Boolean) ?? copies[0];
     change.write(path, await approach(context, change, earlier, last));
   }
   if (readFile(path)) change.inform("The damaged file goes to the backups: gt backup list");
@@ -41,7 +43,7 @@ async function approach(
   last: StoreChange | undefined,
 ): Promise<string> {
   const path = storePath(context);
-  const store = parseStore(path, earlier ?? Buffer.from(EMPTY_STORE));
+  const store = parseStore(context, path, earlier ?? Buffer.from(EMPTY_STORE));
   const title = last?.manifest.title;
   if (title === "gt cert init") store.caUsesVault = (await vaultOpensCa(context)) || undefined;
   const released = await readReleasedConfig(context);
@@ -49,7 +51,7 @@ async function approach(
     const sources = `${earlier ? "a backup and " : ""}the git config that gt made from it`;
     change.warn(`${tildePath(context, path)} is rebuilt from ${sources}. Look it over: gt profile list`);
     if (title && !/^gt (ssh|profile|clone|cert) /.test(title)) change.warn(`It lacks what "${title}" noted in it.`);
-    return serializeStore(await rebuildStore(context, store, released, last));
+    return serializeStore(context, await rebuildStore(context, store, released, last));
   }
   // git still follows the generated rules, which an empty store would take from it.
   if (!earlier && readFile(join(generatedDir(context), "config"))) {
@@ -58,7 +60,7 @@ async function approach(
   }
   const state = last ? `from a backup, and may lack what "${title}" noted in it` : "empty, since gt has no copy";
   change.warn(`${tildePath(context, path)} is back ${state}.`);
-  return serializeStore(store);
+  return serializeStore(context, store);
 }
 
 async function vaultOpensCa(context: Context): Promise<boolean> {
@@ -66,10 +68,10 @@ async function vaultOpensCa(context: Context): Promise<boolean> {
   return (await derivePublicKey(context, caKeyPath(context), await readMaster(context))) !== undefined;
 }
 
-function soundCopy(file: string): Buffer | undefined {
+function soundCopy(context: Context, file: string): Buffer | undefined {
   try {
     const bytes = readFile(file);
-    if (bytes) parseStore(file, bytes);
+    if (bytes) parseStore(context, file, bytes);
     return bytes;
   } catch (error) {
     if (error instanceof GtError) return undefined;

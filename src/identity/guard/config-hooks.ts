@@ -1,9 +1,9 @@
 import type { Context } from "../../system/context.js";
 import { join } from "../../system/path.js";
 import { tildePath } from "../../system/paths.js";
+import { shellPath } from "../../system/text.js";
 import { type ConfigEntry, configValue, configValues, isTrue, lastEntry } from "../../tools/git/config.js";
 import type { ConfigPair } from "../../tools/git/config-text.js";
-import { shellPath } from "./hooks.js";
 import { checksFolder } from "./layout.js";
 
 /** From this version, git runs hooks from its config beside those of the hooks folder. Earlier ones ignore them. */

@@ -1,10 +1,9 @@
 import type { Context } from "../../system/context.js";
 import { tildePath } from "../../system/paths.js";
-import { shellQuote } from "../../system/text.js";
+import { shellPath, shellQuote } from "../../system/text.js";
 import { type ConfigEntry, lastEntry } from "../../tools/git/config.js";
 import { CONFIG_HOOKS_GIT, configHookBlocker, hasCurrentConfigHooks } from "./config-hooks.js";
 import { brokenScripts, existingFolders, isCurrent, scriptsFolder } from "./folders.js";
-import { shellPath } from "./hooks.js";
 import { folderFor, followerFolder, isInPlace } from "./hooks-path.js";
 import { HOOKS_PATH } from "./layout.js";
 import { escapeFromGlobal } from "./stage.js";

@@ -1,4 +1,4 @@
-import { shellQuote } from "../../system/text.js";
+import { shellPath } from "../../system/text.js";
 import checkCommit from "./check-commit.sh?raw";
 import checkPush from "./check-push.sh?raw";
 import { PLACEHOLDER, SIGNATURE } from "./layout.js";
@@ -61,11 +61,6 @@ const OTHERWISE: Record<string, string> = {
   { ! git rev-parse -q --verify HEAD >/dev/null || git diff-index --quiet --cached --ignore-submodules HEAD --; } &&
   git read-tree -u -m "$1"`,
 };
-
-/** A path as one word of sh, with a leading `~` left for sh to expand. */
-export function shellPath(path: string): string {
-  return path.startsWith("~/") ? `~/${shellQuote(path.slice(2))}` : shellQuote(path);
-}
 
 function script(...parts: (string | false | undefined)[]): string {
   return `${["#!/bin/sh", SIGNATURE, ...parts].filter(Boolean).join("\n")}\n`;

@@ -12,7 +12,7 @@ read_identity() {
         ;;
       gittool.place) place=$value ;;
       gittool.imported) imported=yes ;;
-      gittool.generated) generated=$value ;;
+      gittool.generated) case $value in \~/*) generated=$HOME${value#?} ;; *) generated=$value ;; esac ;;
       gittool.needscare) needs_care=yes ;;
       gittool.author | gittool.formerauthor) mine="$mine${value##* }
 " ;;

@@ -152,7 +152,7 @@ async function requireStillInUse(context: Context, change: Change, old: KeyInUse
   }
 }
 
-function unusedOldPath(context: Context, change: Change, path: string): string {
+export function unusedOldPath(context: Context, change: Change, path: string): string {
   for (let time = context.now().getTime(); ; time += 1000) {
     const candidate = `${path}.old-${utcTimestamp(new Date(time))}`;
     if (!change.read(candidate) && !change.read(`${candidate}.pub`)) return candidate;

@@ -5,6 +5,7 @@ import { findIdentity, readStore } from "../../store/store.js";
 import type { Context } from "../../system/context.js";
 import { daysBetween } from "../../system/duration.js";
 import { GtError, type Problem } from "../../system/errors.js";
+import { shellQuote } from "../../system/text.js";
 import { type ConfigEntry, configValue, isTrue, readGlobalConfig } from "../../tools/git/config.js";
 import { findRepository, type Repository, remotesOf } from "../../tools/git/repository.js";
 import { routedUrl, routerIn } from "../../tools/git/router.js";
@@ -152,6 +153,6 @@ export function requirePublicKey({ host, keyFile }: Alias): PublicKey {
     : new GtError(
         "no-such-key",
         `The key of "${host}", ${keyFile}, is missing.`,
-        "Put it back, or remove the alias and add it again.",
+        `Put it back, or make a new one: gt ssh rotate ${shellQuote(host)}`,
       );
 }

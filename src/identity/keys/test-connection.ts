@@ -14,6 +14,7 @@ import { type Probe, type ProbeFailure, probe } from "../../tools/openssh/probe.
 import { confirmed, homeArguments } from "../../tools/openssh/ssh.js";
 import { urlUser } from "../rules/routes.js";
 import { hostKeyStanding, settleHostKey, type TrustHostKey } from "./host-key.js";
+import { lacksKey, missingKeyMend } from "./missing-key.js";
 import { noSshMessage } from "./ssh-host.js";
 
 export interface ConnectionTest {
@@ -85,7 +86,11 @@ export function explainFailure(
       const complaint = /^(Load key .*|no such identity.*)$/m.exec(answer.message)?.[1];
       if (keyFile && (!key || complaint)) {
         const message = `ssh cannot use ${keyFile}: ${key ? complaint : "the file is missing or unreadable"}`;
-        return { cause: "key-unusable", message, fix: `See: gt ssh show ${name}` };
+        return {
+          cause: "key-unusable",
+          message,
+          fix: lacksKey(alias) ? missingKeyMend(alias) : `See: gt ssh show ${name}`,
+        };
       }
       const page = userKeyPage(hostname);
       const said = answer.acceptedKey ? ` It said: ${answer.message}` : "";
@@ -104,6 +109,10 @@ export function explainFailure(
           : `Settle that in your account on ${hostname}, or with its administrator.`,
       };
     case "key-locked":
+      if (lacksKey(alias)) {
+        const message = `The key is locked or lost: ${alias.keyFile} is missing, and no agent holds its private half.`;
+        return { cause, message, fix: `Start or unlock the agent that does. For a new key: gt ssh rotate ${name}` };
+      }
       if (key?.format === "public") {
         return {
           cause,

@@ -1,8 +1,9 @@
 import type { Rule } from "../../store/types.js";
+import type { Context } from "../../system/context.js";
 import { ignoresCase } from "../../system/letter-case.js";
 import { configValue, lastEntry } from "../../tools/git/config.js";
-import { type ConfigPair, configLines, literalPattern } from "../../tools/git/config-text.js";
-import { type ConditionalInclude, portableCondition } from "../../tools/git/includes.js";
+import { type ConfigPair, configLines } from "../../tools/git/config-text.js";
+import { type ConditionalInclude, folderPattern, portableCondition } from "../../tools/git/includes.js";
 import { loadSshConfig } from "../../tools/openssh/config/load.js";
 import type { Draft } from "../draft.js";
 import { Exemptions } from "./exemptions.js";
@@ -208,7 +209,7 @@ class Compiler {
     const exemptions = routePairs(this.#exemptions.forFolder(rule, this.#serviceOf(rule.alias)));
     const name = this.#nameFor("folder", rule);
     this.#emit(name, [...this.#placePairs(rule, "../"), ...exemptions]);
-    return [includeIf(below(rule.dir), name)];
+    return [includeIf(below(this.#draft.context, rule.dir), name)];
   }
 
   /** A submodule cannot see its parent's config, so it is found by the parent's path. */
@@ -216,7 +217,10 @@ class Compiler {
     const outermostFirst = this.#draft.store.selections.toSorted((a, b) => a.gitDir.length - b.gitDir.length);
     if (outermostFirst.length === 0) return [];
     const lines = outermostFirst.map(({ gitDir, signs, alias }) =>
-      includeIf(`${below(gitDir)}**/modules/**`, fragmentName(signs ? "identity" : "author", alias)),
+      includeIf(
+        `${below(this.#draft.context, gitDir)}**/modules/**`,
+        fragmentName(signs ? "identity" : "author", alias),
+      ),
     );
     // One cheap test spares every other repository the list.
     return [includeIf("gitdir:**/modules/**", this.#emit("submodules", lines))];
@@ -277,6 +281,6 @@ class Compiler {
 }
 
 /** The condition for the repositories below a folder. `isInsideFolder` gives the same answers. */
-function below(folder: string): string {
-  return `gitdir${ignoresCase(folder) ? "/i" : ""}:${literalPattern(folder.replace(/\/$/, ""))}/`;
+function below(context: Context, folder: string): string {
+  return `gitdir${ignoresCase(folder) ? "/i" : ""}:${folderPattern(context, folder)}/`;
 }

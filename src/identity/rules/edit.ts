@@ -12,6 +12,7 @@ import type { Draft } from "../draft.js";
 import { recordDestinations } from "../keys/destinations.js";
 import { followSelections } from "../repository/selection.js";
 import { settleKeptSigners } from "../signing/kept-signer.js";
+import { migrateAbsolutePaths } from "./absolute-paths.js";
 import { compile } from "./compile.js";
 import { stageInclude } from "./global-include.js";
 import { readOwnGlobals } from "./layout.js";
@@ -26,6 +27,7 @@ export async function editIdentities<T extends object>(
   await Promise.all([requireRecentGit(context), requireRecentSsh(context)]);
   return transact(context, title, options, async (change) => {
     const draft = await openDraft(context, change);
+    await migrateAbsolutePaths(draft);
     const selections = [...draft.store.selections];
     const result = await plan(draft);
     if (context.env.GIT_SSH && !context.env.GIT_SSH_COMMAND) draft.store.hasGitSsh = true;

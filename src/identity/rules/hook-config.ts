@@ -1,6 +1,6 @@
 import { join } from "../../system/path.js";
-import { generatedDir } from "../../system/paths.js";
-import { shellQuote } from "../../system/text.js";
+import { generatedDir, tildePath } from "../../system/paths.js";
+import { shellPath } from "../../system/text.js";
 import type { ConfigPair } from "../../tools/git/config-text.js";
 import { rewritesOf } from "../../tools/git/url.js";
 import type { Draft } from "../draft.js";
@@ -16,6 +16,7 @@ export function hookPairs({ context, store, globals, includes }: Draft): ConfigP
     store.identities.some(({ alias }) => to.includes(alias)),
   );
   const needsCare = rewritesToAlias || shelteredIncludes(includes).length > 0 || store.sheltered !== undefined;
+  const generated = tildePath(context, generatedDir(context));
   return [
     ...addresses.map(
       ({ alias, email, isFormer }): ConfigPair => [
@@ -23,8 +24,8 @@ export function hookPairs({ context, store, globals, includes }: Draft): ConfigP
         `${alias ?? "-"} ${email}`,
       ],
     ),
-    ["gittool.generated", generatedDir(context)],
+    ["gittool.generated", generated],
     ...(needsCare ? [["gittool.needsCare", "true"] as ConfigPair] : []),
-    ["alias.gt-reauthor", `!sh ${shellQuote(join(generatedDir(context), "reauthor"))}`],
+    ["alias.gt-reauthor", `!sh ${shellPath(join(generated, "reauthor"))}`],
   ];
 }

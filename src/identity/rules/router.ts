@@ -1,7 +1,7 @@
 import type { Rule } from "../../store/types.js";
 import type { Context } from "../../system/context.js";
 import { tildePath } from "../../system/paths.js";
-import { eitherCase, shellQuote } from "../../system/text.js";
+import { eitherCase, shellPath, shellQuote } from "../../system/text.js";
 import { routerPath } from "../../tools/git/router.js";
 import { percentDecoded } from "../../tools/git/url.js";
 import { homeArguments } from "../../tools/openssh/ssh.js";
@@ -22,8 +22,7 @@ export interface RouterCall {
  * The first word is `ssh`, or git would first run the command with `-G` to learn its kind.
  */
 export function routerCommand(context: Context, { alias, isPinned, own }: RouterCall): string {
-  const path = tildePath(context, routerPath(context));
-  const script = path.startsWith("~/") ? `~/${shellQuote(path.slice(2))}` : shellQuote(path);
+  const script = shellPath(tildePath(context, routerPath(context)));
   return [
     `ssh () { . ${script}; }; ssh`,
     ...(alias ? [shellQuote(`--as=${alias}`)] : []),
@@ -72,7 +71,9 @@ export function routerScript(context: Context, { services, remoteRules, usualCom
     return `  case $path/ in ${patterns}) serves ${quotedName(service)} && ${choice} ;; esac`;
   };
   const homeLines = services.flatMap((service) => {
-    const args = [...homeArguments(context, service.alias), ...keyArguments(service)].map(shellQuote);
+    const args = [...homeArguments(context, service.alias), ...keyArguments(service)].map((word) =>
+      shellPath(tildePath(context, word)),
+    );
     return args.length > 0 ? `  [ "$identity" != ${quotedName(service)} ] || set -- ${args.join(" ")} "$@"` : [];
   });
   const otherDoors = new Set(services.flatMap(({ forge }) => forge?.fallbackHost ?? []));

@@ -6,6 +6,7 @@
 import type { Context } from "../../system/context.js";
 import { isLink, listFolder, realTarget } from "../../system/files.js";
 import { dirname, join } from "../../system/path.js";
+import { tryRealTarget } from "../../system/portable-path.js";
 import { includedFile } from "../../tools/git/config.js";
 import { literalPattern } from "../../tools/git/config-text.js";
 import type { ConditionalInclude } from "../../tools/git/includes.js";
@@ -43,14 +44,6 @@ function spellings(context: Context, start: string): string[] {
     return target.startsWith(real) ? join(link, "/") : [];
   });
   return [start, real, ...linked];
-}
-
-function tryRealTarget(link: string): string {
-  try {
-    return realTarget(link);
-  } catch {
-    return link;
-  }
 }
 
 /** git has no "not", so this lists each way in which a path can part from all of the starts. */

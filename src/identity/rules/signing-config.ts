@@ -1,14 +1,14 @@
-import { userPath } from "../../system/paths.js";
+import { tildePath, userPath } from "../../system/paths.js";
 import { openSshOf } from "../../system/platform.js";
 import { findProgram } from "../../system/runner.js";
-import { shellQuote } from "../../system/text.js";
+import { shellPath } from "../../system/text.js";
 import { configValue, isTrue } from "../../tools/git/config.js";
 import type { ConfigPair } from "../../tools/git/config-text.js";
 import { agentSocketOf } from "../../tools/openssh/config/aliases.js";
 import { argumentOf } from "../../tools/openssh/config/resolve.js";
 import { type KeyFile, tryReadKeyFile } from "../../tools/openssh/key-file.js";
 import type { Draft } from "../draft.js";
-import { SIGNERS_KEY, signersPath, signingKeyOf } from "../signing/allowed-signers.js";
+import { SIGNERS_KEY, signersPath, signingKeyOf, signingKeySetting } from "../signing/allowed-signers.js";
 import { type Identity, present, ruledOthers } from "./identity-config.js";
 import { fragmentPath } from "./layout.js";
 
@@ -26,10 +26,10 @@ export function signingPairs(draft: Draft, identity: Identity, all: Identity[]):
   // Needed only where the global config is read-only.
   const signers = record.signsWithKey && !configValue(globals, SIGNERS_KEY) ? signersPath(context, globals) : undefined;
   return present([
-    ["user.signingkey", key?.key],
+    ["user.signingkey", key?.key && tildePath(context, key.key)],
     ["gpg.format", key?.format],
     ["gpg.ssh.program", programFor(draft, identity, all)],
-    ["gpg.ssh.allowedSignersFile", signers],
+    ["gpg.ssh.allowedSignersFile", signers && tildePath(context, signers)],
     ["commit.gpgsign", always("commit.gpgsign")],
     ["tag.gpgsign", always("tag.gpgsign")],
   ]);
@@ -71,6 +71,7 @@ function programFor(draft: Draft, identity: Identity, all: Identity[]): string |
   // git would run its own ssh-keygen, which cannot reach the agent of Windows' own ssh.
   const keygen = (openSshOf(draft.context).agentService && findProgram(draft.context, SSH_KEYGEN)) || SSH_KEYGEN;
   const needs = (each: Identity): string | undefined => {
+    // Older gits expand no `~` in this setting.
     if (signerScript(draft, each)) return fragmentPath(draft.context, "signer", each.record.alias);
     const isUsualWrong = usersProgram(draft) || keygen !== SSH_KEYGEN;
     return isUsualWrong && otherKeyOf(draft, each) ? keygen : undefined;
@@ -88,7 +89,7 @@ function otherKeyOf(draft: Draft, identity: Identity): KeyFile | undefined {
   const { context, change, globals, store } = draft;
   const { key, format } = ownKey(identity) ?? {};
   const file = format === "ssh" ? tryReadKeyFile(key, change) : undefined;
-  const isUsersChoice = usersProgram(draft) && configValue(globals, "user.signingkey") !== store.globalSigningKey;
+  const isUsersChoice = usersProgram(draft) && signingKeySetting(context, globals) !== store.globalSigningKey;
   return isUsersChoice && signingKeyOf(context, globals)?.blob === file?.publicKey?.blob ? undefined : file;
 }
 
@@ -102,7 +103,9 @@ export function signerScript(draft: Draft, identity: Identity): string | undefin
   const key = hasOwnAgent || program ? otherKeyOf(draft, identity) : undefined;
   const first = key?.format === "public" ? program : undefined;
   if (!key || !(hasOwnAgent || first)) return undefined;
-  const attempt = first && shellQuote(first.startsWith("~/") ? userPath(context, first) : first);
-  const agent = hasOwnAgent ? `SSH_AUTH_SOCK=${shellQuote(agentSocketOf(context, alias) ?? "")} ` : "";
+  const attempt = first && shellPath(tildePath(context, first));
+  const agent = hasOwnAgent
+    ? `SSH_AUTH_SOCK=${shellPath(tildePath(context, agentSocketOf(context, alias) ?? ""))} `
+    : "";
   return `#!/bin/sh\n${attempt ? `[ "$2" = sign ] && ${attempt} "$@" && exit\n` : ""}${agent}exec ssh-keygen "$@"\n`;
 }

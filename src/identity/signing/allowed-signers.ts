@@ -5,6 +5,7 @@ import { GtError } from "../../system/errors.js";
 import { disk, type FileView } from "../../system/files.js";
 import { join } from "../../system/path.js";
 import { configHome, userPath } from "../../system/paths.js";
+import { expandTilde } from "../../system/portable-path.js";
 import { decodeText, markedEncoding } from "../../system/text.js";
 import { isAtLeast } from "../../system/version.js";
 import { type ConfigEntry, configValue } from "../../tools/git/config.js";
@@ -17,13 +18,19 @@ export const SIGNERS_KEY = "gpg.ssh.allowedsignersfile";
 const MARK = "gittool";
 const PUBLIC = { mode: 0o644 };
 
-function defaultSignersPath(context: Context): string {
+export function defaultSignersPath(context: Context): string {
   return join(configHome(context), "git", "allowed_signers");
 }
 
 export function signersPath(context: Context, config: ConfigEntry[]): string {
   const configured = configValue(config, SIGNERS_KEY);
   return configured ? userPath(context, configured) : defaultSignersPath(context);
+}
+
+/** `user.signingkey`, with `~` expanded. */
+export function signingKeySetting(context: Context, config: ConfigEntry[]): string | undefined {
+  const value = configValue(config, "user.signingkey");
+  return value && expandTilde(context, value);
 }
 
 /** The SSH key that `user.signingkey` names: a file, or the key itself. */

@@ -13,9 +13,18 @@ import { defaultKeyFiles } from "../../tools/openssh/config/location.js";
 import { DOCTOR_FIX } from "../../tools/openssh/config/risks.js";
 import { isPrivateKey, tryReadKeyFile } from "../../tools/openssh/key-file.js";
 import type { PublicKey } from "../../tools/openssh/public-key.js";
+import { missingKeyMend } from "../keys/missing-key.js";
 import { isGenerated } from "../rules/layout.js";
 import { aliasWithKey, type Survey } from "../whoami/survey.js";
-import { isTrusted, readSigners, SIGNERS_KEY, signerLine, signersPath, signingKeyOf } from "./allowed-signers.js";
+import {
+  isTrusted,
+  readSigners,
+  SIGNERS_KEY,
+  signerLine,
+  signersPath,
+  signingKeyOf,
+  signingKeySetting,
+} from "./allowed-signers.js";
 import { dropSigningKey, editWhere, unsetCommand } from "./mends.js";
 
 /** What keeps git from signing, or from verifying what it signs, under this config. */
@@ -51,9 +60,9 @@ function keyProblems(context: Context, survey: Survey, config: ConfigEntry[]): P
   const message = `gpg.format is ssh, but user.signingkey, ${entry.value}, is no SSH key.`;
   if (/^(0x)?[\da-f]{8,}!?$|^[^/]+@[^/]+$/i.test(entry.value))
     return [{ id, message, fix: agreeOnFormat(context, config, "openpgp") }];
-  const owner = aliasWithKey(survey, path)?.host;
+  const owner = aliasWithKey(survey, path);
   const isOwners = owner && (isGenerated(context, entry.file) || survey.store.globalSigningKey === path);
-  const fix = isOwners ? `Put it back, or run: gt ssh remove ${shellQuote(owner)}` : dropSigningKey(context, config);
+  const fix = isOwners ? missingKeyMend(owner) : dropSigningKey(context, config);
   return [{ id, message, fix }];
 }
 
@@ -77,7 +86,7 @@ function programProblems(context: Context, survey: Survey, config: ConfigEntry[]
   const isPlain = basename(program) === "ssh-keygen" || isGenerated(context, entry.file);
   if (isPlain || !owner || !findIdentity(survey.store, owner)?.keyCreatedAt) return [];
   const isFromIdentity = isGenerated(context, key?.file);
-  if (!isFromIdentity && key?.value !== survey.store.globalSigningKey) return [];
+  if (!isFromIdentity && signingKeySetting(context, config) !== survey.store.globalSigningKey) return [];
   const message = `git would hand the key of "${owner}" to ${program}, which may know only its own keys.`;
   const isBeneathKey = key !== undefined && config.indexOf(entry) < config.indexOf(key);
   const fix = !isFromIdentity
@@ -90,7 +99,7 @@ function programProblems(context: Context, survey: Survey, config: ConfigEntry[]
     (each) =>
       each.key === "user.signingkey" &&
       !isGenerated(context, each.file) &&
-      each.value !== survey.store.globalSigningKey &&
+      signingKeySetting(context, [each]) !== survey.store.globalSigningKey &&
       signingKeyOf(context, [each])?.blob === file?.publicKey?.blob,
   );
   return isPaired ? [] : [{ id, message, fix }];

@@ -2,6 +2,7 @@ import { emailFault } from "../../store/author.js";
 import type { IdentityRecord } from "../../store/types.js";
 import { isWritable } from "../../system/files.js";
 import { tildePath } from "../../system/paths.js";
+import { expandTilde } from "../../system/portable-path.js";
 import { findProgram } from "../../system/runner.js";
 import { type ConfigEntry, configValue, globalConfigPath } from "../../tools/git/config.js";
 import { type ConfigEdit, editConfig } from "../../tools/git/config-edit.js";
@@ -25,7 +26,7 @@ export async function trustSigningKey(draft: Draft, identity: IdentityRecord, ke
     );
   }
   if (!configValue(globals, SIGNERS_KEY))
-    await editGlobals(draft, [{ set: "gpg.ssh.allowedSignersFile", value: path }]);
+    await editGlobals(draft, [{ set: "gpg.ssh.allowedSignersFile", value: tildePath(context, path) }]);
 }
 
 /** Lets `git commit -S` work everywhere, but only for a user who has no way of signing yet. */
@@ -33,7 +34,7 @@ export async function offerAsGlobalKey(draft: Draft, keyFile: string): Promise<v
   // Someone who has undone this once is not asked again.
   if (draft.store.globalSigningKey !== undefined || (await hasSigningSetup(draft))) return;
   const edits = [
-    { set: "user.signingkey", value: keyFile },
+    { set: "user.signingkey", value: tildePath(draft.context, keyFile) },
     { set: "gpg.format", value: "ssh" },
   ];
   if (!(await editGlobals(draft, edits))) return;
@@ -62,9 +63,10 @@ export async function withdrawSigningKey(draft: Draft, keyFile: string, key: Pub
 
   if (store.globalSigningKey !== keyFile) return;
   store.globalSigningKey = undefined;
-  if (configValue(globals, "user.signingkey") !== keyFile) return;
+  const value = configValue(globals, "user.signingkey");
+  if (value === undefined || expandTilde(context, value) !== keyFile) return;
   await editGlobals(draft, [
-    { unset: "user.signingkey", value: keyFile },
+    { unset: "user.signingkey", value },
     { unset: "gpg.format", value: "ssh" },
   ]);
 }

@@ -4,7 +4,14 @@ import { configValue, isTrue, readGlobalConfig } from "../../tools/git/config.js
 import { findRepository } from "../../tools/git/repository.js";
 import { tryReadKeyFile } from "../../tools/openssh/key-file.js";
 import { takeSurvey } from "../whoami/survey.js";
-import { isTrusted, readSigners, SIGNERS_KEY, signersPath, signingKeyOf } from "./allowed-signers.js";
+import {
+  isTrusted,
+  readSigners,
+  SIGNERS_KEY,
+  signersPath,
+  signingKeyOf,
+  signingKeySetting,
+} from "./allowed-signers.js";
 import { signingProblems } from "./problems.js";
 
 export interface SigningStatus {
@@ -28,7 +35,7 @@ export async function signingStatus(context: Context): Promise<SigningStatus> {
   const signersFile = configValue(config, SIGNERS_KEY) ? signersPath(context, config) : undefined;
   return {
     format: configValue(config, "gpg.format") ?? "openpgp",
-    signingKey: configValue(config, "user.signingkey") ?? null,
+    signingKey: signingKeySetting(context, config) ?? null,
     alias: owner?.host ?? null,
     email: configValue(config, "user.email") ?? null,
     signsEveryCommit: isTrue(configValue(config, "commit.gpgsign")),

@@ -1,4 +1,5 @@
 import type { Context } from "../../system/context.js";
+import { expandTilde } from "../../system/portable-path.js";
 import { type ConfigEntry, lastEntry } from "../../tools/git/config.js";
 import { git } from "../../tools/git/git.js";
 
@@ -21,6 +22,11 @@ export interface Person {
 export function fromConfig(config: ConfigEntry[], key: string): Sourced | null {
   const entry = lastEntry(config, key);
   return entry ? { value: entry.value, setting: key, file: entry.file ?? null, scope: entry.scope } : null;
+}
+
+export function signingKeyIn(context: Context, config: ConfigEntry[]): Sourced | null {
+  const key = fromConfig(config, "user.signingkey");
+  return key && { ...key, value: expandTilde(context, key.value) };
 }
 
 export function fromEnvironment({ env }: Context, variable: string): Sourced | null {

@@ -13,6 +13,7 @@ import type { Alias } from "../../tools/openssh/config/aliases.js";
 import { refusalOf } from "../../tools/openssh/config/refusal.js";
 import { resolveHost } from "../../tools/openssh/config/resolve.js";
 import { wrongAccountRisks } from "../../tools/openssh/config/risks.js";
+import { missingKeyMend } from "../keys/missing-key.js";
 import { isGenerated } from "../rules/layout.js";
 import { fromConfig, fromEnvironment } from "./author.js";
 import type { Connection, Traced } from "./connection.js";
@@ -117,10 +118,11 @@ export function transportProblems(
   const isChoice = ({ host }: Alias): boolean =>
     Boolean(findIdentity(survey.store, host) ?? aliasInUrl(survey, `${host}:`));
   const problems = [...aliases].filter(isChoice).flatMap((alias) => wrongAccountRisks(context, alias));
-  for (const { host, keyFile } of aliases) {
+  for (const alias of aliases) {
+    const { host, keyFile } = alias;
     if (!keyFile || existsSync(keyFile)) continue;
     const message = `The key of "${host}", ${tildePath(context, keyFile)}, is missing.`;
-    problems.push({ id: "key-missing", message, fix: `Put it back, or run: gt ssh remove ${shellQuote(host)}` });
+    problems.push({ id: "key-missing", message, fix: missingKeyMend(alias) });
   }
   problems.push(...sshHostProblems(context, survey, config, overSsh));
   for (const host of new Set(overSsh.map(({ effectiveUrl }) => parseGitUrl(effectiveUrl).host))) {

@@ -11,7 +11,7 @@ import { fragmentPath, isGenerated } from "../rules/layout.js";
 import { ownKey } from "../rules/signing-config.js";
 import { isTrusted, readSigners, signersPath, signingKeyOf } from "../signing/allowed-signers.js";
 import { dropSigningKey } from "../signing/mends.js";
-import { fromConfig, type Sourced } from "./author.js";
+import { fromConfig, type Sourced, signingKeyIn } from "./author.js";
 import type { Decision } from "./decision.js";
 import { mismatch, sourceText } from "./mismatch.js";
 import { aliasNamed, aliasWithKey, isSameKeyFile, type Survey } from "./survey.js";
@@ -33,7 +33,7 @@ export function signerProblems(
   };
   // As after `select --no-sign`.
   const leavesSigning = lastEntry(config, "gittool.identity")?.file === fragmentPath(context, "author", name);
-  const signing = fromConfig(config, "user.signingkey");
+  const signing = signingKeyIn(context, config);
   const choosesKey = record && !record.imported && !record.keptSigner && !leavesSigning;
   const expectedKey = choosesKey ? ownKey({ record, alias })?.key : undefined;
   const isKey = (key: string | undefined): boolean =>
@@ -65,7 +65,7 @@ export function signerProblems(
 
 /** In a repository where no identity applies, an identity's SSH key would sign for another address than its own. */
 function strangersKey(context: Context, survey: Survey, config: ConfigEntry[]): Problem[] {
-  const signing = fromConfig(config, "user.signingkey");
+  const signing = signingKeyIn(context, config);
   const email =
     context.env.GIT_COMMITTER_EMAIL ?? configValue(config, "committer.email") ?? configValue(config, "user.email");
   if (!signing || !email || !config.some(({ scope }) => scope === "local")) return [];
@@ -82,7 +82,7 @@ function strangersKey(context: Context, survey: Survey, config: ConfigEntry[]): 
 
   // gt's files may repeat the user's key. One that is theirs alone comes with another remote, which has its own finding.
   const own = config.filter(({ file }) => !isGenerated(context, file));
-  const source = fromConfig(own, "user.signingkey");
+  const source = signingKeyIn(context, own);
   if (source?.value !== signing.value) return [];
   const message = `Commits here are by ${email}, but the signing key is that of "${owner.alias}", ${owner.email} (from ${sourceText(context, source)}).`;
   // The mend turns signing off, which must not end it for the identity itself.

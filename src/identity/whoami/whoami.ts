@@ -5,7 +5,7 @@ import { realTarget } from "../../system/files.js";
 import { type ConfigEntry, configValue, isTrue, readGlobalConfig } from "../../tools/git/config.js";
 import { findRepository, mainRemote, type Remote, type Repository } from "../../tools/git/repository.js";
 import { describeRule, placeRuleFor } from "../rules/precedence.js";
-import { fromConfig, type Person, personIn, type Sourced } from "./author.js";
+import { type Person, personIn, type Sourced, signingKeyIn } from "./author.js";
 import { authorProblems, notApplied } from "./author-problems.js";
 import { type Connection, remotesInUse, traceConnections } from "./connection.js";
 import { deadAliasProblems } from "./dead-aliases.js";
@@ -82,7 +82,7 @@ export async function examine(
   const named = (remote: Remote | undefined): WhoAmI["remotes"][number] | undefined =>
     remotes.find(({ name }) => name === remote?.name);
   const [fetch = null, push = null] = [named(inUse?.fetch)?.fetch, named(inUse?.push)?.push[0]];
-  const signing = fromConfig(config, "user.signingkey");
+  const signing = signingKeyIn(context, config);
 
   const stated = decide(context, survey, repository);
   const origin = named(repository && mainRemote(repository))?.fetch;

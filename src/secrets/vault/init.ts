@@ -11,7 +11,7 @@ import { decrypt, encrypt } from "../../tools/gpg/crypt.js";
 import { generateGpgKey, secretKeys } from "../../tools/gpg/keys.js";
 import { readSshConfig, resolveAlias } from "../../tools/openssh/config/aliases.js";
 import { hasOtherPassphrase } from "./links.js";
-import { editVaultSettings, linkedAliases, readVaultSettings, setVaultLink } from "./settings.js";
+import { editVaultSettings, linkedAliases, readVaultSettings, setVaultLink, vaultPathValue } from "./settings.js";
 import { findVault, requireUsableMaster, requireVault, vaultDir } from "./vault.js";
 
 /** It never expires: an expired key could not take a new master. */
@@ -103,7 +103,7 @@ export function initVault(context: Context, options: InitOptions = {}): Promise<
     const file = join(vaultDir(context), `vault-${randomBytes(8).toString("hex")}.gpg`);
     editVaultSettings(context, change, {
       provider: "local",
-      path: file,
+      path: vaultPathValue(context, file),
       ssh_hosts: linked.join(","),
       expires: undefined,
     });

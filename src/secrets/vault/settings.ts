@@ -2,7 +2,7 @@ import type { Change } from "../../system/change/change.js";
 import type { Context } from "../../system/context.js";
 import { disk, type FileView } from "../../system/files.js";
 import { join } from "../../system/path.js";
-import { configDir } from "../../system/paths.js";
+import { configDir, tildePath } from "../../system/paths.js";
 import { type Entry, entriesOf, readEntries, settingsFolders } from "../../system/settings.js";
 import { requireOneLine } from "../../system/text.js";
 
@@ -39,6 +39,12 @@ export function editVaultSettings(context: Context, change: Change, values: Reco
       else lines.insert((section().at(-1)?.index ?? 0) + 1, [line]);
     }
   });
+}
+
+/** Only an absolute path may hold what a shell would read otherwise. */
+export function vaultPathValue(context: Context, file: string): string {
+  const portable = tildePath(context, file);
+  return /^[\w~./-]+$/.test(portable) ? portable : file;
 }
 
 /** The aliases whose keys have the master password as their passphrase. */

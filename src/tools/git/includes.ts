@@ -1,6 +1,7 @@
 import type { Context } from "../../system/context.js";
 import { realTarget } from "../../system/files.js";
 import { dirname } from "../../system/path.js";
+import { portableRealPath } from "../../system/portable-path.js";
 import { type ConfigEntry, includedFile, readConfigFile } from "./config.js";
 import { literalPattern } from "./config-text.js";
 
@@ -48,8 +49,15 @@ export function conditionUrl({ condition }: ConditionalInclude): string | undefi
   return /^hasconfig:remote\.\*\.url:(.*)$/s.exec(condition)?.[1];
 }
 
+/** A real folder in a `gitdir:` condition. git puts the home's real path for `~`, but reads any wildcard in that too. */
+export function folderPattern(context: Context, folder: string): string {
+  const [path, portable] = [folder.replace(/\/$/, ""), portableRealPath(context, folder)];
+  const home = path.slice(0, path.length - portable.length + 1);
+  return literalPattern(portable.startsWith("~") && literalPattern(home) === home ? portable : path);
+}
+
 /** The condition as another file must spell it: git reads `./` from the folder of the file that has it. */
 export function portableCondition(context: Context, { condition, entry }: ConditionalInclude): string {
-  const folder = (): string => literalPattern(dirname(realTarget(entry.file ?? context.cwd)));
+  const folder = (): string => folderPattern(context, dirname(realTarget(entry.file ?? context.cwd)));
   return condition.replace(/^(gitdir(?:\/i)?:)\.(?=\/)/, (_, kind: string) => kind + folder());
 }

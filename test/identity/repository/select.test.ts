@@ -26,7 +26,7 @@ test("select gives this repository alone the author and signing key, and can be 
 
   expect((await home.gt(["ssh", "select", "work"], app)).stderr).toContain("which was stale@example.com");
   expect(await home.git(["config", "user.name"], app)).toBe('Wörk "W" #1; \\');
-  expect(await home.git(["config", "user.signingkey"], app)).toBe(home.at(".ssh/id_ed25519_work"));
+  expect(await home.git(["config", "user.signingkey"], app)).toBe("~/.ssh/id_ed25519_work");
   expect(await home.git(["config", "user.email"], other)).toBe("usual@example.com");
   const before = home.snapshot();
   await home.must("gt", ["ssh", "select", "work"], app);

@@ -22,7 +22,7 @@ test.each([
   home.write(".ssh/config", withoutWork);
   await home.must("gt", ["profile", "set", "personal", "--name", "Renamed"]);
   expect(await home.git(["config", "user.email"], app)).toBe("work@example.com");
-  expect(await home.git(["config", "user.signingkey"], app)).toBe(home.at(".ssh/id_ed25519_work"));
+  expect(await home.git(["config", "user.signingkey"], app)).toBe("~/.ssh/id_ed25519_work");
   // Nothing may look the alias up as a machine's name.
   home.write(".ssh/config", `${withoutWork}\nHost w*\n  ProxyCommand false\n`);
   expect((await home.run("git", ["fetch"], app)).status).toBe(128);
@@ -59,7 +59,7 @@ test("a lost alias that is named like its host keeps its key", async () => {
   await lose();
   await home.git(["fetch"], app);
   expect(forge.log()).toEqual(["work upload-pack acme/app"]);
-  expect(await home.git(["config", "user.signingkey"], app)).toBe(home.at("keys/elsewhere"));
+  expect(await home.git(["config", "user.signingkey"], app)).toBe("~/keys/elsewhere");
   expect((await home.json(["whoami"], app)).problems).toContainEqual(expect.objectContaining({ id: "dead-alias" }));
 });
 

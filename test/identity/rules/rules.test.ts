@@ -96,7 +96,7 @@ test("an identity inherits nothing from the one beneath it", async () => {
   const repository = await home.repository("bare/app");
   await home.git(["commit", "--allow-empty", "-m", "Work"], repository);
   expect(await home.git(["log", "-1", "--format=%an <%ae> %G?"], repository)).toBe("bare <bare@example.com> N");
-  expect(await home.git(["config", "user.signingkey"], repository)).toBe(home.at(".ssh/id_ed25519_bare"));
+  expect(await home.git(["config", "user.signingkey"], repository)).toBe("~/.ssh/id_ed25519_bare");
 });
 
 test("with default --none git refuses to commit, and gt says so where it will not", async () => {

@@ -14,9 +14,7 @@ test("the first key becomes the global signing key, and the second does not repl
   home.write(".gitconfig", USER);
   await home.add("personal");
   await home.add("work");
-  expect(await home.git(["config", "--global", "gpg.ssh.allowedSignersFile"])).toBe(
-    home.at(".config/git/allowed_signers"),
-  );
+  expect(await home.git(["config", "--global", "gpg.ssh.allowedSignersFile"])).toBe("~/.config/git/allowed_signers");
   expect(await signatureIn(home, await home.repository("any"))).toBe("G personal@example.com");
 });
 

@@ -57,7 +57,9 @@ describe("init", () => {
     expect(home.read(".gittool/vault/gpg-key-params.txt")).toContain("%no-protection");
     // What the Bash gittool reads.
     expect(home.read(vaultFile(home))).toMatch(/^-----BEGIN PGP MESSAGE-----/);
-    expect(home.read(".config/gittool/vault")).toBe(`[vault]\nprovider=local\npath=${vaultFile(home)}\nssh_hosts=\n`);
+    expect(home.read(".config/gittool/vault")).toBe(
+      `[vault]\nprovider=local\npath=${vaultFile(home).replace(home.path, "~")}\nssh_hosts=\n`,
+    );
     const { stdout: master } = await home.run("gpg", ["-qd", vaultFile(home)]);
     expect(master).toMatch(/^\S{40,}$/);
     const before = home.snapshot(".", GNUPG);

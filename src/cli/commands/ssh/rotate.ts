@@ -3,11 +3,15 @@ import { apiHostOf } from "../../../identity/forge-keys/api-host.js";
 import { requireExpirySupport } from "../../../identity/forge-keys/expiry.js";
 import { retiringKey, successorRefused } from "../../../identity/forge-keys/replace-key.js";
 import { type ForgeRotateOptions, rotateAndUpload, rotationCost } from "../../../identity/forge-keys/rotate.js";
+import { signIn, uploadKey } from "../../../identity/forge-keys/upload.js";
 import { type KeyInUse, keyInUse } from "../../../identity/keys/handover.js";
+import { lacksKey, replaceMissingKey } from "../../../identity/keys/missing-key.js";
 import { passphraseFor, type Rotated, rollBackKey, rotateKey } from "../../../identity/keys/rotate.js";
+import { isLinked } from "../../../secrets/vault/links.js";
 import { warn } from "../../../system/context.js";
 import { tildePath } from "../../../system/paths.js";
 import { shellQuote } from "../../../system/text.js";
+import { type Alias, readSshConfig, requireAlias } from "../../../tools/openssh/config/aliases.js";
 import { KEY_TYPES } from "../../../tools/openssh/keygen.js";
 import { command, dryRunOption } from "../../define.js";
 import { aliasArgument, aliasToChange } from "../../flags/alias.js";
@@ -18,6 +22,7 @@ import { presentKey } from "../../ui/present-key.js";
 import { askNewSecret, requireConsent } from "../../ui/prompts.js";
 import { withSpinner } from "../../ui/spinner.js";
 import { readSecretFromStdin, readWaitingLine } from "../../ui/stdin.js";
+import { uploadText } from "./upload.js";
 
 interface Flags extends Omit<ForgeRotateOptions, "alias" | "passphrase"> {
   upload?: boolean;
@@ -31,7 +36,7 @@ interface Flags extends Omit<ForgeRotateOptions, "alias" | "passphrase"> {
 export function define(session: Session): Command {
   const base = command(
     "rotate",
-    "Replace an alias's key, keeping its name and path",
+    "Replace an alias's key, or make one that is missing",
     "gt ssh rotate work",
     "gt ssh rotate --rollback work",
   )
@@ -72,6 +77,8 @@ async function rotate(session: Session, typed: string | undefined, flags: Flags)
     question: (own) => `Replace the key of "${own}"?`,
     scriptsTakeOrigin: true,
   });
+  const named = requireAlias(context, await readSshConfig(context), alias);
+  if (lacksKey(named) && !flags.rollback) return makeMissingKey(session, named, flags);
   const old = await keyInUse(context, alias);
   if (old.otherUsers.length > 0) {
     warn(
@@ -102,6 +109,27 @@ async function rotate(session: Session, typed: string | undefined, flags: Flags)
   await conclude(terminal, { ...rotated.change, effects }, () => announce(session, rotated, cost));
 }
 
+async function makeMissingKey(session: Session, named: Alias, flags: Flags): Promise<void> {
+  const { context, terminal } = session;
+  const alias = named.host;
+  const upload = { ...flags, consent: accountConsent(session, flags.yes) };
+  const user = flags.upload
+    ? await withSpinner(terminal, "Asking the forge", () => signIn(context, apiHostOf(context, named), upload))
+    : undefined;
+  const former = { isLinked: isLinked(context, named), file: { encrypted: false } };
+  const passphrase = await newPassphrase(session, former, flags);
+  const { change, hostname, publicKey = "" } = await replaceMissingKey(context, { ...flags, alias, passphrase });
+  const effects = [...change.effects, ...(user ? [`add the key to ${user.account.name}`] : [])];
+  await conclude(terminal, { ...change, effects }, async () => {
+    terminal.say(
+      `The key of "${alias}" was missing, and it has a new one. If the old one is lost, delete it on ${hostname}.`,
+    );
+    if (!user) return presentKey(session, alias, hostname, publicKey);
+    const uploaded = await withSpinner(terminal, "Uploading the key", () => uploadKey(context, alias, upload, user));
+    terminal.print(uploadText(alias, uploaded));
+  });
+}
+
 async function rotateOnForge(
   session: Session,
   old: KeyInUse,
@@ -119,7 +147,11 @@ async function rotateOnForge(
   terminal.print(`Rotated "${host}", here and on ${hostname}. Its key is now ${publicKey.fingerprint}.`);
 }
 
-async function newPassphrase(session: Session, old: KeyInUse, flags: Flags): Promise<string | undefined> {
+async function newPassphrase(
+  session: Session,
+  old: { isLinked: boolean; file: { encrypted: boolean } },
+  flags: Flags,
+): Promise<string | undefined> {
   if (flags.passphraseStdin) return readSecretFromStdin(session, "--passphrase-stdin");
   if (!flags.passphrase) return "";
   if (old.isLinked || flags.vault) return undefined;
