@@ -9,7 +9,8 @@ import { gitDirsBelow } from "../../tools/git/discover.js";
 import { findRepository } from "../../tools/git/repository.js";
 
 /**
- * The repositories that may use an alias: its selections, those below its folder rules, and the current one.
+ * The repositories that may use an alias: its selections, those below its folder rules, the current one, and the
+ * git folders that the caller has `seen`.
  * `onUnreadable` hears of each that cannot be read, with its name unless it is a whole folder.
  */
 export async function knownGitDirs(
@@ -17,6 +18,7 @@ export async function knownGitDirs(
   store: Store,
   alias: string,
   onUnreadable: (error: GtError, place?: string) => void,
+  seen: string[] = [],
 ): Promise<Set<string>> {
   const isOwn = (entry: { alias: string }): boolean => entry.alias === alias;
   const skipping =
@@ -29,6 +31,7 @@ export async function knownGitDirs(
   const roots = new Set([
     ...[...store.selections, ...(store.pushSelections ?? [])].filter(isOwn).map(({ gitDir }) => gitDir),
     ...store.rules.filter(isOwn).flatMap(({ dir }) => dir ?? []),
+    ...seen,
     ...(current ? [current.commonDir] : []),
   ]);
   const gitDirs = new Set<string>();

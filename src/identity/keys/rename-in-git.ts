@@ -33,6 +33,7 @@ function renamedPattern(pattern: string, { old, next }: Renaming): string {
 export async function renameInGit(
   draft: Draft,
   renaming: Renaming,
+  seen: string[],
 ): Promise<{ repositories: string[]; settings: ConfigEntry[] }> {
   const { context, change, store } = draft;
   const { old } = renaming;
@@ -44,7 +45,7 @@ export async function renameInGit(
   const skip = ({ message }: GtError, place = "A repository there"): void =>
     change.warn(`${message} ${place} may still use "${old}". Once that is mended, run \`gt whoami\` there.`);
 
-  for (const gitDir of await knownGitDirs(context, store, old, skip)) {
+  for (const gitDir of await knownGitDirs(context, store, old, skip, seen)) {
     const workTree = basename(gitDir) === ".git" ? dirname(gitDir) : gitDir;
     const place = tildePath(context, workTree);
     const undo = change.checkpoint();

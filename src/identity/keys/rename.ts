@@ -51,7 +51,13 @@ export function renameIdentity(context: Context, options: RenameOptions): Promis
   );
 }
 
-export async function stageRename(draft: Draft, old: string, next: string): Promise<RenamedIdentity> {
+/** `seen` are further git folders that may use the alias. */
+export async function stageRename(
+  draft: Draft,
+  old: string,
+  next: string,
+  seen: string[] = [],
+): Promise<RenamedIdentity> {
   const { context, change, store } = draft;
   const config = await readSshConfig(context, change);
   const isDone = !hasAlias(config, old) && store.destinations?.find(({ alias }) => alias === old)?.renamedTo === next;
@@ -61,7 +67,7 @@ export async function stageRename(draft: Draft, old: string, next: string): Prom
   requireFreeName(draft, config, next);
 
   const renaming = { old, next };
-  const { repositories, settings } = await renameInGit(draft, renaming);
+  const { repositories, settings } = await renameInGit(draft, renaming, seen);
   const keyFile = await renameKey(draft, alias, next, settings);
   renameHost(context, change, old, next);
   const after = loadSshConfig(context, change);

@@ -75,16 +75,16 @@ export async function selectIdentity(
   });
 }
 
-/** Within a larger change: selects the alias, and points the main remote at it only if that names another. */
+/** Within a larger change. A main remote that is reached over SSH is pointed at the alias, or a remote rule would win. */
 export async function stageSelectionOf(draft: Draft, repository: Repository, name: string): Promise<void> {
   const { context, change } = draft;
   const [config, remote] = [await readSshConfig(context, change), mainRemote(repository)];
-  const { protocol, host } = parseGitUrl(remote ? expanded(context, repository, remote.urls[0]) : "");
-  if (remote && protocol === "ssh" && host !== name && findIdentity(draft.store, host)) {
-    const { edits } = repoint(context, config, repository, remote, requireAlias(context, config, name), false);
-    await editConfig(context, change, repository.configFile, edits);
-  }
-  await stageSelection(draft, repository, name, { signs: true });
+  const isSsh = remote && parseGitUrl(expanded(context, repository, remote.urls[0])).protocol === "ssh";
+  const { url, edits = [] } = isSsh
+    ? repoint(context, config, repository, remote, requireAlias(context, config, name), false)
+    : {};
+  await editConfig(context, change, repository.configFile, edits);
+  await stageSelection(draft, repository, name, { signs: true, url });
 }
 
 function selectKeepingUrls(context: Context, options: SelectOptions): Promise<Changed<SelectedIdentity>> {
