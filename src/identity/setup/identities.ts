@@ -1,0 +1,98 @@
+// Who works on this machine: one identity for each key that a server is reached with, and its address.
+import { emailFault } from "../../store/author.js";
+import { usableEmailOf } from "../keys/key-email.js";
+import {
+  accountOf,
+  isSameAddress,
+  type Key,
+  keyInUse,
+  type Machine,
+  mostCommon,
+  type PlannedIdentity,
+  type Server,
+  type Sighting,
+  serverOf,
+} from "./model.js";
+import { suggestAlias } from "./naming.js";
+
+export function findIdentities(machine: Machine): PlannedIdentity[] {
+  const identities = machine.identities.map((identity) => ({ ...identity }));
+  const add = (server: Server, key: Key, email?: string): PlannedIdentity => {
+    const identity = { alias: "", existing: undefined, applied: undefined, server, key, name: undefined, email };
+    identities.push(identity);
+    return identity;
+  };
+  const withKey = (server: Server, key: Key): PlannedIdentity[] =>
+    identities.filter((identity) => identity.server.id === server.id && identity.key === key);
+
+  const users = new Map<PlannedIdentity, Sighting[]>();
+  for (const repository of machine.repositories) {
+    const [server, key] = [serverOf(repository), keyInUse(machine, repository)];
+    if (!server || !key || repository.settledAs) continue;
+    const owners = withKey(server, key);
+    const identity =
+      owners.find(({ alias }) => alias === repository.remotes[0]?.alias) ?? owners[0] ?? add(server, key);
+    users.set(identity, [...(users.get(identity) ?? []), repository]);
+  }
+  for (const [identity, repositories] of users)
+    if (!identity.applied) identity.email = addressOf(machine, identity, repositories);
+
+  // An account that no repository uses yet may be the one that some of them were meant for.
+  for (const server of new Map(identities.map(({ server }) => [server.id, server])).values()) {
+    for (const key of machine.keys) {
+      const account = accountOf(machine, { server, key });
+      const isKnown = identities.some(
+        (other) => other.server.id === server.id && accountOf(machine, other) === account,
+      );
+      // A deploy key is greeted by its repository's name.
+      if (account && !account.includes("/") && !isKnown) add(server, key, addressInComment(key));
+    }
+  }
+  // One account may commit under two addresses, each in a folder of its own.
+  for (const { server, key, email } of [...users.keys()].flatMap((user) =>
+    (users.get(user) ?? []).flatMap((each) => (each.emailSource === "place" ? { ...user, email: each.email } : [])),
+  )) {
+    const isKnown = identities.some((other) => other.server.id === server.id && isSameAddress(other.email, email));
+    if (key && !isKnown && usable(email)) add(server, key, email);
+  }
+
+  for (const identity of identities.filter(({ applied }) => !applied)) {
+    const sameAuthor = machine.repositories.filter(({ email }) => isSameAddress(email, identity.email));
+    identity.name = mostCommon(sameAuthor.flatMap(({ name }) => name ?? [])) ?? identity.name ?? machine.usualName;
+    const clues = { keyFile: identity.key?.file, email: identity.email, account: accountOf(machine, identity) };
+    identity.alias ||= suggestAlias(clues, [...machine.takenNames, ...identities.map(({ alias }) => alias)]);
+  }
+  return identities;
+}
+
+/** The usual address says little of a key that was chosen for its repositories: they have it for want of another. */
+function addressOf(machine: Machine, identity: PlannedIdentity, repositories: Sighting[]): string | undefined {
+  const usual = usable(machine.usualEmail);
+  if (usual && repositories.some(({ keySource, emailSource }) => keySource === "usual" && emailSource === "usual"))
+    return usual;
+  const chosen = repositories.flatMap(({ email, emailSource }) =>
+    emailSource === "usual" ? [] : (usable(email) ?? []),
+  );
+  const past = repositories.flatMap(({ pastEmail }) =>
+    isSameAddress(pastEmail, usual) ? [] : (usable(pastEmail) ?? []),
+  );
+  const hasCommitted = repositories.some(({ pastEmail }) => pastEmail !== undefined);
+  const stated = identity.email ?? (identity.key && addressInComment(identity.key));
+  return (
+    mostCommon([...chosen, ...past]) ?? (stated && !isMachines(stated) ? stated : hasCommitted ? usual : undefined)
+  );
+}
+
+function addressInComment({ publicKey }: Key): string | undefined {
+  const email = usableEmailOf(publicKey);
+  return email && !isMachines(email) ? email : undefined;
+}
+
+/** ssh-keygen's own comment, and git's guess, are the login at the machine's name. */
+function isMachines(email: string): boolean {
+  return /@([^.]+|.+\.(local|lan|localdomain|home|internal|\(none\)))$/i.test(email);
+}
+
+function usable(email: string | undefined): string | undefined {
+  return email && !emailFault(email) ? email : undefined;
+}

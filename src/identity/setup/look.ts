@@ -1,0 +1,101 @@
+import type { Rule } from "../../store/types.js";
+import { type Context, warn } from "../../system/context.js";
+import { GtError } from "../../system/errors.js";
+import { isFolder, realTarget } from "../../system/files.js";
+import { inParallel } from "../../system/parallel.js";
+import { join } from "../../system/path.js";
+import { tildePath, userPath } from "../../system/paths.js";
+import { readGlobalConfig } from "../../tools/git/config.js";
+import { workTreesBelow } from "../../tools/git/discover.js";
+import { aliasNames, allAliases } from "../../tools/openssh/config/aliases.js";
+import { loadSshConfig } from "../../tools/openssh/config/load.js";
+import { stageImport } from "../adoption/import.js";
+import { usableEmailOf } from "../keys/key-email.js";
+import { editIdentities } from "../rules/edit.js";
+import { urlUser } from "../rules/routes.js";
+import { takeSurvey } from "../whoami/survey.js";
+import { Keyring } from "./keyring.js";
+import { type Machine, mostCommon, type PlannedIdentity, type Sighting } from "./model.js";
+import { authorEntry, committedHere, Observer, recentAuthors, serverAt } from "./sighting.js";
+
+export type Progress = (done: number, total: number) => void;
+
+/** Reads the keys, the config and the repositories below the folders. It changes nothing and connects nowhere. */
+export async function lookAround(context: Context, folders: string[], onProgress?: Progress): Promise<Machine> {
+  const paths = findRepositories(context, folders, onProgress);
+  const [survey, usual] = await Promise.all([takeSurvey(context, false), readGlobalConfig(context)]);
+  const keyring = new Keyring(context);
+  await keyring.inAgent(context.env.SSH_AUTH_SOCK);
+  const known = await readKnown(context, keyring);
+  const observer = new Observer(context, survey, keyring, usual);
+
+  const authors = new Map<Sighting, string[]>();
+  const [usualName, usualEmail] = [authorEntry(usual, "name")?.value, authorEntry(usual, "email")?.value];
+  const own = [
+    usualEmail,
+    ...known.identities.map(({ email }) => email),
+    ...keyring.all.map(({ publicKey }) => usableEmailOf(publicKey)),
+  ];
+  await inParallel(paths, async (path) => {
+    try {
+      const [sighting, recent] = await Promise.all([observer.sight(path), recentAuthors(context, path)]);
+      authors.set(sighting, recent);
+      own.push(sighting.email, ...committedHere(path));
+    } catch (error) {
+      if (!(error instanceof GtError)) throw error;
+      warn(context, `${tildePath(context, path)} was left out. ${error.message}`);
+    }
+    onProgress?.(authors.size, paths.length);
+  });
+  const spellings = new Map(own.flatMap((email) => (email ? [[email.toLowerCase(), email] as const] : [])));
+  for (const [sighting, recent] of authors)
+    sighting.pastEmail = mostCommon(recent.flatMap((email) => spellings.get(email.toLowerCase()) ?? []));
+  const repositories = [...authors.keys()].sort((a, b) => (a.path < b.path ? -1 : 1));
+  return { ...known, usualName, usualEmail, repositories, keys: keyring.all, answers: new Map() };
+}
+
+/** Submodules and linked work trees follow the repository that holds their git folder. */
+function findRepositories(context: Context, folders: string[], onProgress?: Progress): string[] {
+  const paths = new Set<string>();
+  const skip = ({ message }: GtError): void => warn(context, `${message} What lies in it was not looked at.`);
+  for (const root of folders.map((folder) => realTarget(userPath(context, folder)))) {
+    if (!isFolder(root))
+      throw new GtError("no-such-folder", `${root} is not a folder.`, "Name the folders that hold your repositories.");
+    for (const path of workTreesBelow(root, skip))
+      if (isFolder(join(path, ".git"))) onProgress?.(0, paths.add(path).size);
+  }
+  return [...paths];
+}
+
+interface Known {
+  identities: PlannedIdentity[];
+  rules: Rule[];
+  refusesDefault: boolean;
+  takenNames: string[];
+}
+
+/** What gt would know after `gt profile import`. */
+async function readKnown(given: Context, keyring: Keyring): Promise<Known> {
+  const context = { ...given, notify: () => {} };
+  const { change: _, ...known } = await editIdentities(context, "gt setup", { dryRun: true }, async (draft) => {
+    await stageImport(draft);
+    const { store } = draft;
+    const config = loadSshConfig(context, draft.change);
+    const aliases = allAliases(context, config);
+    const identities = store.identities.flatMap(({ alias: name, imported, ...author }): PlannedIdentity[] => {
+      const alias = aliases.find(({ host }) => host === name);
+      const key = alias?.keyFile === undefined ? undefined : keyring.inFile(alias.keyFile);
+      if (!alias || !key) return [];
+      const server = serverAt(alias, undefined, urlUser(alias));
+      const current = { name: author.name, email: author.email };
+      return [{ alias: name, existing: name, applied: imported ? undefined : current, server, key, ...current }];
+    });
+    return {
+      identities,
+      rules: store.rules,
+      refusesDefault: store.requiresRule ?? false,
+      takenNames: aliasNames(config),
+    };
+  });
+  return known;
+}

@@ -1,0 +1,61 @@
+import type { Rule } from "../../store/types.js";
+import type { Context } from "../../system/context.js";
+import { realTarget } from "../../system/files.js";
+import { chooseRules } from "./choose-rules.js";
+import { isSameAddress, type Machine, type PlannedIdentity, type Sighting, type Verdict } from "./model.js";
+import { isSameOutcome, type Outcome, outcomeAs, outcomeNow, RuleSet, ruleOf } from "./rule-set.js";
+import type { Verdicts } from "./verdicts.js";
+
+export interface Row {
+  repository: Sighting;
+  verdict: Verdict;
+  now: Outcome;
+  next: Outcome;
+  /** What it takes beyond the rules: a selection, or its present author written into its own config. */
+  step: "select" | "keep-author" | undefined;
+}
+
+export interface Proposal {
+  /** Those that gt is to apply. */
+  identities: PlannedIdentity[];
+  /** The new ones. */
+  rules: Rule[];
+  rows: Row[];
+}
+
+export function propose(context: Context, machine: Machine, all: PlannedIdentity[], verdicts: Verdicts): Proposal {
+  const sure = new Set([...verdicts.values()].flatMap((verdict) => (verdict.kind === "sure" ? verdict.identity : [])));
+  // Any other alias stays the user's own, and gives no author.
+  const active = all.filter((identity) => identity.applied || identity.isWanted || sure.has(identity));
+  const rules = new RuleSet(machine, all, active);
+  const chosen = chooseRules(realTarget(context.home), machine, active, verdicts, rules);
+
+  const needed = new Set(chosen.map(({ identity }) => identity));
+  const rows = [...verdicts].map(([repository, verdict]): Row => {
+    const [now, ruled] = [outcomeNow(machine, repository), rules.forRepository(repository)];
+    const row = { repository, verdict, now, next: ruled, step: undefined };
+    if (verdict.kind === "sure") {
+      const next = outcomeAs(verdict.identity, repository);
+      if (isSameOutcome(ruled, next)) return row;
+      needed.add(verdict.identity);
+      return { ...row, next, step: "select" };
+    }
+    // An alias in a URL brings its author, whatever the rules are.
+    const losesAuthor =
+      verdict.kind !== "free" && !repository.settledAs && now.email && !isSameAddress(now.email, ruled.email);
+    return losesAuthor ? { ...row, next: { ...ruled, email: now.email }, step: "keep-author" } : row;
+  });
+  return {
+    identities: active.filter((identity) => identity.existing || identity.isWanted || needed.has(identity)),
+    rules: chosen.map(({ scope, identity }) => ruleOf(scope, identity)),
+    rows,
+  };
+}
+
+export function isChanged({ alias, existing, applied, name, email }: PlannedIdentity): boolean {
+  return alias !== existing || !applied || applied.name !== name || applied.email !== email;
+}
+
+export function changesNothing({ identities, rules, rows }: Proposal): boolean {
+  return rules.length === 0 && !identities.some(isChanged) && !rows.some(({ step }) => step);
+}
