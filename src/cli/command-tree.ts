@@ -18,6 +18,7 @@ export interface Noun {
 
 /** Every command. Each is loaded only when it is run or listed, which keeps start-up short. */
 export const COMMANDS: Record<string, Verb | Noun> = {
+  setup: { load: () => import("./commands/setup.js") },
   ssh: {
     summary: "Manage identities: a key, its Host alias and its author",
     verbs: {

@@ -14,6 +14,7 @@ export async function openTerminal(home, commandLine, { cwd = ".", env = {}, col
   home.onDispose(() => home.run("tmux", ["-S", socket, "kill-server"]));
 
   const terminal = {
+    answers: 0,
     screen: (...flags) => tmux("capture-pane", "-p", "-J", "-S", "-200", ...flags),
     waitFor: (text) =>
       eventually(
@@ -26,6 +27,13 @@ export async function openTerminal(home, commandLine, { cwd = ".", env = {}, col
       await terminal.waitFor(prompt);
       if (text) await terminal.type(text);
       await terminal.press("Enter");
+      terminal.answers += 1;
+    },
+    /** Takes a later item of the menu that is open. */
+    async choose(prompt, index) {
+      await terminal.waitFor(`◆  ${prompt}`);
+      await terminal.press(...Array(index).fill("Down"));
+      await terminal.answer(prompt);
     },
     /** Waits for the command to end, and resolves to its status. */
     async exit() {
