@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
 import { newHome, openTerminal, startForge } from "../support/fixtures.js";
+import { startForgeApi, TOKEN } from "../support/forge-api.js";
 
 /** A repository that is work's by a folder rule alone: no remote names the alias. */
 async function inWork(home = newHome(), add = home.add) {
@@ -83,4 +84,14 @@ test("in a deploy key's checkout, that key is the default", async () => {
   expect(await home.must("gt", ["deploy-key", "show"], here)).toBe(publicKey);
   for (const verb of ["remove", "rotate"])
     expect((await home.gt(["deploy-key", verb], here)).stderr).toMatch(new RegExp(`"${alias}".*\n.*--yes`));
+});
+
+test("upload sends the key of this repository's identity", async () => {
+  const home = newHome();
+  const forge = await startForge(home);
+  const api = await startForgeApi(home, forge, "github");
+  home.env.GITTOOL_FORGE_TOKEN = TOKEN;
+  const { here } = await inWork(home, (alias) => home.add(alias, forge.flags));
+  expect(await home.must("gt", ["ssh", "upload", ...api.flags], here)).toContain('Added the key of "work"');
+  expect((await home.json(["ssh", "test"], here)).accepted).toBe(true);
 });
