@@ -1,44 +1,95 @@
 import type { Command } from "commander";
-import { auditRepositories, type Finding } from "../../identity/whoami/audit.js";
-import { tildePath } from "../../system/paths.js";
-import { plural } from "../../system/text.js";
-import { command, type JsonFlag, jsonOption } from "../define.js";
+import type { Fix } from "../../identity/reauthor/fix.js";
+import { type AuditListeners, auditRepositories } from "../../identity/whoami/audit.js";
+import { GtError } from "../../system/errors.js";
+import { plural, shellQuote } from "../../system/text.js";
+import { command, type DryRunFlag, dryRunOption, type JsonFlag, jsonOption } from "../define.js";
 import { exitWithFindings, type Session } from "../session.js";
-import { printProblems } from "../ui/layout.js";
-import { paint } from "../ui/terminal.js";
+import { printFindings, printOutcome, printPlan } from "../ui/present-audit.js";
 
-const SHOWN_COMMITS = 20;
+type Flags = JsonFlag & DryRunFlag & { fix?: boolean; yes?: boolean };
 
 export function define(session: Session): Command {
-  const { context, terminal } = session;
-  return command("audit", "Find repositories and commits under the wrong identity", "gt audit ~/work ~/src")
+  return command(
+    "audit",
+    "Find repositories and commits under the wrong identity",
+    "gt audit ~/work ~/src",
+    "gt audit --fix --dry-run",
+  )
     .argument("[DIR...]", "Default: the current folder")
+    .option("--fix", "Rewrite the unpushed wrong commits")
+    .option("--yes", "With --fix: do not ask first")
+    .addOption(dryRunOption().implies({ fix: true }))
     .addOption(jsonOption())
-    .action(async (folders: string[], flags: JsonFlag) => {
-      const audit = await auditRepositories(context, folders.length > 0 ? folders : ["."], (done, total) =>
-        terminal.status(done === 0 ? `Found ${total} repositories` : `Examined ${done} of ${total} repositories`),
-      );
-      if (flags.json) terminal.json(audit);
-      else for (const finding of audit.findings) printFinding(session, finding);
-      terminal.say(
-        `Examined ${plural(audit.repositories, "repository", "repositories")}: ${audit.findings.length} with findings.`,
-      );
-      exitWithFindings(audit.findings.length > 0);
+    .action((folders: string[], flags: Flags) => {
+      if (flags.yes && !flags.fix)
+        throw new GtError("invalid-input", "--yes goes with --fix.", "Add --fix, or leave it out.");
+      return (flags.fix ? fix : audit)(session, folders, flags);
     });
 }
 
-function printFinding({ context, terminal }: Session, { path, alias, problems, commits, mends }: Finding): void {
-  terminal.print(paint("bold", tildePath(context, path)), alias ? ` (${alias})` : "");
-  printProblems(terminal, problems, "  ");
-  const unpushedFirst = commits.toSorted((a, b) => Number(a.pushed) - Number(b.pushed));
-  const shown = terminal.isScreen ? unpushedFirst.slice(0, SHOWN_COMMITS) : unpushedFirst;
-  for (const { hash, pushed, role, email, subject } of shown) {
-    terminal.print(
-      `  ${hash.slice(0, 9)} `,
-      pushed ? "pushed  " : paint("yellow", "unpushed"),
-      ` ${role} ${email}: ${subject}`,
-    );
+function progress({ terminal }: Session): AuditListeners {
+  return {
+    onProgress: (done, total) =>
+      terminal.status(done === 0 ? `Found ${total} repositories` : `Examined ${done} of ${total} repositories`),
+  };
+}
+
+function repositories(count: number): string {
+  return plural(count, "repository", "repositories");
+}
+
+function auditCommand(...words: string[]): string {
+  return ["gt", "audit", ...words].map(shellQuote).join(" ");
+}
+
+async function audit(session: Session, folders: string[], flags: Flags): Promise<void> {
+  const { context, terminal } = session;
+  const result = await auditRepositories(context, folders, progress(session));
+  const { findings } = result;
+  if (flags.json) terminal.json(result);
+  else {
+    printFindings(session, findings);
+    const hasUnpushed = findings.some(({ mends }) => mends.length > 0);
+    if (findings.some(({ commits }) => commits.length > 0))
+      terminal.print(
+        hasUnpushed ? "Mend the unpushed: " : "For the .mailmap lines: ",
+        auditCommand("--fix", ...folders),
+      );
   }
-  if (shown.length < commits.length) terminal.print(`  and ${commits.length - shown.length} more; --json lists all`);
-  for (const mend of mends) terminal.print(`  Mend the unpushed: ${mend}`);
+  terminal.say(`Examined ${repositories(result.repositories)}: ${findings.length} with findings.`);
+  exitWithFindings(findings.length > 0);
+}
+
+async function fix(session: Session, folders: string[], flags: Flags): Promise<void> {
+  const { context, terminal } = session;
+  const { fixCommits } = await import("../../identity/reauthor/fix.js");
+  const confirm = async (fixes: Fix[]): Promise<boolean> => {
+    terminal.status("");
+    if (!flags.json) for (const each of fixes) printPlan(session, each);
+    const counts = fixes.map(({ commits }) => commits.length).filter(Boolean);
+    if (flags.dryRun || counts.length === 0) return false;
+    if (flags.yes) return true;
+    const { requireConsent } = await import("../ui/prompts.js");
+    const total = counts.reduce((sum, count) => sum + count);
+    await requireConsent(session, `Rewrite ${plural(total, "commit")} in ${repositories(counts.length)}?`);
+    return true;
+  };
+  const result = await fixCommits(context, folders, {
+    ...progress(session),
+    confirm,
+    onSettled: (each) => flags.json || printOutcome(session, each),
+  });
+  const { findings, fixes } = result;
+  if (flags.json) terminal.json({ repositories: result.repositories, fixes });
+
+  const unread = findings.filter(({ problems }) => problems.some(({ id }) => id === "unreadable")).length;
+  const left = fixes.filter(({ obstacle }) => obstacle).length + unread;
+  const mended = fixes.filter(({ commits, obstacle }) => commits.length > 0 && !obstacle).length;
+  const outcome = `${mended} ${flags.dryRun ? "to mend" : "mended"}${left > 0 ? `, ${left} that cannot be` : ""}`;
+  terminal.say(`Examined ${repositories(result.repositories)}: ${outcome}.`);
+  if (findings.some(({ problems }) => problems.length > 0))
+    terminal.say(`--fix mends only commits. For the other problems: ${auditCommand(...folders)}`);
+  if (flags.dryRun) terminal.say("Dry run: nothing was changed.");
+  exitWithFindings(left > 0);
 }

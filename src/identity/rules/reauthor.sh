@@ -1,6 +1,7 @@
 #!/bin/sh
 # Written by gt, for `git rebase --exec "git gt-reauthor"`. Gives HEAD this repository's author if it is unpushed
 # and was made under another of your addresses. A colleague's commit keeps its author.
+# The hooks of an older gt print that rebase, and they stay until the guard is installed anew.
 [ -z "$(git for-each-ref --contains HEAD refs/remotes)" ] || exit 0
 own=$(git config user.email)
 is_other_identity() {

@@ -8,9 +8,10 @@ import { userPath } from "../../system/paths.js";
 import { shellQuote } from "../../system/text.js";
 import { workTreesBelow } from "../../tools/git/discover.js";
 import { conditionalIncludes } from "../../tools/git/includes.js";
-import { inFolder, requireRepository } from "../../tools/git/repository.js";
+import { findRepository, inFolder, type Repository, requireRepository } from "../../tools/git/repository.js";
 import { readOwnGlobals } from "../rules/layout.js";
 import { type OwnAddress, ownAddresses } from "../rules/own-addresses.js";
+import { decide } from "./decision.js";
 import { type Survey, takeSurvey } from "./survey.js";
 import { examine } from "./whoami.js";
 import { findWrongCommits, type WrongAddress, type WrongCommit } from "./wrong-commits.js";
@@ -22,7 +23,7 @@ export interface Finding {
   alias: string | null;
   problems: Problem[];
   commits: WrongCommit[];
-  /** Commands that rewrite the unpushed commits, one per branch. */
+  /** The command that rewrites the unpushed commits, if there are any. */
   mends: string[];
 }
 
@@ -32,13 +33,27 @@ export interface Audit {
   findings: Finding[];
 }
 
-/** Examines every repository below the folders. Changes nothing. */
+/** A repository with wrong commits, and what rewriting them needs to know. */
+export interface Audited {
+  finding: Finding;
+  repository: Repository;
+  addresses: WrongAddress[];
+  /** Whether the user chose its identity for this very repository. */
+  isSelected: boolean;
+}
+
+export interface AuditListeners {
+  onProgress?: ((done: number, total: number) => void) | undefined;
+  onWrongCommits?: (audited: Audited) => void;
+}
+
+/** Examines every repository below the folders; with none, those below or else around the current one. Changes nothing. */
 export async function auditRepositories(
   context: Context,
   folders: string[],
-  onProgress?: (done: number, total: number) => void,
+  { onProgress, onWrongCommits }: AuditListeners = {},
 ): Promise<Audit> {
-  const roots = folders.map((folder) => realTarget(userPath(context, folder)));
+  const roots = (folders.length > 0 ? folders : ["."]).map((folder) => realTarget(userPath(context, folder)));
   const missing = roots.find((root) => !isFolder(root));
   if (missing)
     throw new GtError("no-such-folder", `${missing} is not a folder.`, "Name the folders that hold your repositories.");
@@ -46,14 +61,21 @@ export async function auditRepositories(
   const addresses = await readOwnAddresses(context, survey);
   const paths = new Set<string>();
   const skip = ({ message }: GtError): void => warn(context, `${message} What lies in it was not examined.`);
-  for (const root of roots) for (const path of workTreesBelow(root, skip)) onProgress?.(0, paths.add(path).size);
+  for (const root of roots) {
+    for (const path of workTreesBelow(root, skip)) {
+      paths.add(path);
+      onProgress?.(0, paths.size);
+    }
+  }
+  const around = folders.length + paths.size === 0 && (await findRepository(inFolder(context, context.cwd)));
+  if (around) paths.add(around.root);
 
   const findings: Finding[] = [];
   const queue = paths.values();
   let done = 0;
   const work = async (): Promise<void> => {
     for (const path of queue) {
-      const finding = await auditOne(inFolder(context, path), survey, addresses);
+      const finding = await auditOne(inFolder(context, path), survey, addresses, onWrongCommits);
       if (finding.problems.length + finding.commits.length > 0) findings.push(finding);
       done += 1;
       onProgress?.(done, paths.size);
@@ -84,7 +106,12 @@ function runnableAnywhere(problem: Problem, path: string): Problem {
   return isLocal ? { ...problem, fix: `(cd ${shellQuote(path)} && ${problem.fix})` } : problem;
 }
 
-async function auditOne(context: Context, survey: Survey, addresses: OwnAddress[]): Promise<Finding> {
+async function auditOne(
+  context: Context,
+  survey: Survey,
+  own: OwnAddress[],
+  onWrongCommits: AuditListeners["onWrongCommits"],
+): Promise<Finding> {
   try {
     const repository = await requireRepository(context);
     // git passes over a `.git` that it cannot read, and would answer for the repository around it.
@@ -95,12 +122,23 @@ async function auditOne(context: Context, survey: Survey, addresses: OwnAddress[
     )
       throw new GtError("no-repository", `git cannot read ${join(context.cwd, ".git")}.`);
     const { alias, problems } = await examine(context, survey, repository, repository.config);
-    return {
+    const addresses = wrongAddresses(survey, own, alias);
+    const commits = await findWrongCommits(context, addresses);
+    const finding = {
       path: context.cwd,
       alias,
       problems: problems.map((problem) => runnableAnywhere(problem, context.cwd)),
-      ...(await findWrongCommits(context, repository, wrongAddresses(survey, addresses, alias))),
+      commits,
+      mends: commits.some(({ pushed }) => !pushed) ? [`gt audit --fix --yes ${shellQuote(context.cwd)}`] : [],
     };
+    if (commits.length > 0)
+      onWrongCommits?.({
+        finding,
+        repository,
+        addresses,
+        isSelected: decide(context, survey, repository)?.kind === "selection",
+      });
+    return finding;
   } catch (error) {
     if (!(error instanceof GtError)) throw error;
     const problem = { id: "unreadable", message: error.message, fix: "Run `git status` there to see more." };

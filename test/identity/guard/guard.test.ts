@@ -34,7 +34,7 @@ describe.each([[[]], [["--global"]]])("guard install %j", (flags) => {
     expect((await commit("theirs, reworded", undefined, ["--amend"])).status).toBe(0);
     const { status, stderr } = await push(flags.length > 0 ? "HEAD" : "main");
     expect(status).toBe(1);
-    await home.must("sh", ["-c", /^Mend: (.*)$/m.exec(stderr)[1]], repository);
+    await home.must("sh", ["-c", `${/^Mend: (.*)$/m.exec(stderr)[1]} --yes`]);
     expect((await push("main", "main:other")).status).toBe(0);
     expect(await home.git(["log", "--format=%ae"], repository)).toBe("colleague@example.com\nwork@example.com");
     expect((await push(":other")).status).toBe(0);

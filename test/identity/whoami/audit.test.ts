@@ -52,7 +52,7 @@ test("the mends work in a linked work tree and on a detached HEAD, and for an em
   await commit("detached", "personal@example.com");
   await home.must("gt", ["profile", "set", "personal", "--email", "new@example.com"]);
   const [{ mends }] = (await home.json(["audit", "work"])).findings;
-  expect(mends).toHaveLength(2);
+  expect(mends).toHaveLength(1);
   await home.must("sh", ["-ec", mends.join("\n")]);
   expect((await home.json(["audit", "work"])).findings).toEqual([]);
 });
@@ -100,9 +100,24 @@ test("run in order from elsewhere, the mends reach every branch and leave the ch
   await home.git(["config", "user.email", "personal@example.com"], repository);
 
   const printed = (await home.gt(["audit", "work"])).stdout.match(/(?<=Mend(?: the unpushed)?: ).*/g);
-  await home.must("sh", ["-ec", printed.join("\n")]);
+  await home.must("sh", ["-ec", `${printed.join("\n")} --yes`]);
   expect((await home.json(["audit", "work"])).findings).toEqual([]);
   expect(await home.git(["status", "--short", "--branch"], repository)).toBe("## main\n M file");
   expect(await home.git(["log", "-1", "--format=%s %ae", "early"], repository)).toBe("early work@example.com");
   expect((await home.git(["worktree", "list"], repository)).split("\n")).toHaveLength(1);
+});
+
+test("a mend that serves several repositories is printed once", async () => {
+  const { home } = await workRepository();
+  await home.repository("work/other");
+  home.write(".gitconfig", `${home.read(".gitconfig")}[user]\n\temail = late@example.com\n`);
+  const { stdout } = await home.gt(["audit", "work"]);
+  expect(stdout.match(/Problem: |Mend: .*/g)).toEqual(["Problem: ", "Problem: ", "Mend: gt doctor --fix"]);
+});
+
+test("the rebase that an older guard prints still mends", async () => {
+  const { home, repository, commit } = await workRepository();
+  await commit("wrong", "personal@example.com");
+  await home.git(["rebase", "--exec", "git gt-reauthor", "--root"], repository);
+  expect(await home.git(["log", "--format=%ae"], repository)).toBe("work@example.com");
 });

@@ -8,7 +8,7 @@ test("50,000 wrong commits get one mend from audit, and a short list from the gu
   const input = Array.from({ length: 50_000 }, (_, index) => commit(index + 1)).join("");
   await home.git(["fast-import", "--quiet"], { ...repository, input });
   const [finding] = (await home.json(["audit", "work"])).findings;
-  expect([finding.commits.length, finding.mends]).toEqual([50_000, [expect.stringContaining("--root main")]]);
+  expect([finding.commits.length, finding.mends]).toEqual([50_000, [`gt audit --fix --yes ${finding.path}`]]);
 
   await home.must("gt", ["guard", "install"], repository);
   await home.git(["init", "-q", "--bare", "remote.git"]);
