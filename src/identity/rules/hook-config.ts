@@ -7,7 +7,7 @@ import type { Draft } from "../draft.js";
 import { ownAddresses } from "./own-addresses.js";
 import { shelteredIncludes } from "./shelter.js";
 
-/** What the guard's hooks, and the mend that they print, need in order to work without Node. */
+/** What the guard's hooks, and the rebase that older ones print, need in order to work without Node. */
 export function hookPairs({ context, store, globals, includes }: Draft): ConfigPair[] {
   const conditional = includes.flatMap(({ entries }) => entries);
   const addresses = ownAddresses(store, conditional);
