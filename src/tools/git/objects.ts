@@ -13,8 +13,8 @@ export interface GitObject {
   bytes: string;
 }
 
-/** Replace refs and grafts change what git shows, but not what it pushes. */
-const AS_STORED = { GIT_NO_REPLACE_OBJECTS: "1", GIT_GRAFT_FILE: "/dev/null" };
+/** Replace refs and grafts change what git shows, but not what it pushes. An empty name finds no graft file. */
+const AS_STORED = { GIT_NO_REPLACE_OBJECTS: "1", GIT_GRAFT_FILE: "" };
 
 async function onHistory(context: Context, args: string[], input: string[] = []): Promise<string> {
   const lines = encodeText(input.map((line) => `${line}\n`).join(""));

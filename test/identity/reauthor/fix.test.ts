@@ -209,3 +209,15 @@ test("on a terminal it asks once, and the way back spares later work", async () 
   const { stderr } = await home.run("sh", ["-c", /Way back: (.*)/.exec(await terminal.screen())[1]]);
   expect([stderr, await refs()]).toEqual([expect.stringContaining("but expected"), before]);
 });
+
+test("a graft is not made permanent, and a merged tag of an old commit leaves the merge", async () => {
+  const { sh, fixed } = await project();
+  await sh(`by work base; git switch -qc side; by personal wrong; git switch -q main; by work right
+    git -c gpg.format=ssh -c user.signingkey="$HOME/.ssh/id_ed25519_work" tag -sm x v1 side; git merge -q --no-edit v1
+    git tag -d v1; git cat-file commit HEAD | grep -q ^mergetag; git rev-parse side >.git/info/grafts`);
+  expect(await fixed()).toMatchObject([{ refs: ["refs/heads/main", "refs/heads/side"], obstacle: null }]);
+  expect(await sh("rm .git/info/grafts; git log --format='%s %ae' side")).toBe(
+    "wrong work@example.com\nbase work@example.com",
+  );
+  expect(await sh("git cat-file commit HEAD")).not.toContain("mergetag");
+});
