@@ -12,6 +12,8 @@ export { type RemovedIdentity, type RemoveOptions, removeIdentity } from "./iden
 export { type RenamedIdentity, type RenameOptions, renameIdentity } from "./identity/keys/rename.js";
 export { type IdentityDetails, showIdentity } from "./identity/keys/show.js";
 export { type ConnectionTest, testIdentity } from "./identity/keys/test-connection.js";
+export { type AppliedProfile, type ApplyOptions, applyProfile } from "./identity/profile-file/apply.js";
+export { exportProfile } from "./identity/profile-file/export.js";
 export { type SelectedIdentity, type SelectOptions, selectIdentity } from "./identity/repository/select.js";
 export { type WhoAmI, whoAmI } from "./identity/whoami/whoami.js";
 export { createSshWrapper, type SshKeyOptions, type SshWrapper, withSshKey } from "./machines/exec/library.js";

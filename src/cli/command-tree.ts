@@ -46,6 +46,8 @@ export const COMMANDS: Record<string, Verb | Noun> = {
       default: { load: () => import("./commands/profile/default.js") },
       list: { load: () => import("./commands/profile/list.js") },
       import: { load: () => import("./commands/profile/import.js") },
+      export: { load: () => import("./commands/profile/export.js") },
+      apply: { load: () => import("./commands/profile/apply.js") },
     },
   },
   whoami: { load: () => import("./commands/whoami.js") },

@@ -62,15 +62,21 @@ export function uninstallGuard(
   context: Context,
   options: GuardOptions = {},
 ): Promise<Changed<{ wasInstalled: boolean }>> {
-  return transact(context, "gt guard uninstall", options, async (change) => {
-    const { state, scope } = await target(context, options);
-    const wasInstalled = hasGuard(scope);
-    await stageRemoval(context, change, state, scope);
-    if (!scope.isGlobal && hasGuard(state.global))
-      change.inform("The global guard still applies here. To end it: gt guard uninstall --global");
-    if (scope.isGlobal && hasGuard(state.local))
-      change.inform("This repository has a guard of its own. To end it: gt guard uninstall");
-    if (wasInstalled) installMissingLfsHooks(context, change, scope.isGlobal, styleOf(scope).hooksPath);
-    return { wasInstalled };
-  });
+  return transact(context, "gt guard uninstall", options, (change) => stageGuardRemoval(context, change, options));
+}
+
+export async function stageGuardRemoval(
+  context: Context,
+  change: Change,
+  options: GuardOptions,
+): Promise<{ wasInstalled: boolean }> {
+  const { state, scope } = await target(context, options);
+  const wasInstalled = hasGuard(scope);
+  await stageRemoval(context, change, state, scope);
+  if (!scope.isGlobal && hasGuard(state.global))
+    change.inform("The global guard still applies here. To end it: gt guard uninstall --global");
+  if (scope.isGlobal && hasGuard(state.local))
+    change.inform("This repository has a guard of its own. To end it: gt guard uninstall");
+  if (wasInstalled) installMissingLfsHooks(context, change, scope.isGlobal, styleOf(scope).hooksPath);
+  return { wasInstalled };
 }

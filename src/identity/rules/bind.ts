@@ -114,16 +114,16 @@ export function setDefaultIdentity(
   options: Omit<RuleOptions, "alias"> = {},
 ): Promise<Changed> {
   return editIdentities(context, `gt profile default ${name ?? "--none"}`, options, async (draft) => {
-    const { store } = draft;
-    if (name === null) {
-      store.requiresRule = true;
-      store.rules = store.rules.filter((rule) => !isDefaultRule(rule));
-      warnOfGlobalAuthor(draft);
-    } else {
-      await stageRule(draft, { alias: name, https: options.https ?? false });
-    }
+    if (name === null) stageNoDefault(draft);
+    else await stageRule(draft, { alias: name, https: options.https ?? false });
     return {};
   });
+}
+
+export function stageNoDefault(draft: Draft): void {
+  draft.store.requiresRule = true;
+  draft.store.rules = draft.store.rules.filter((rule) => !isDefaultRule(rule));
+  warnOfGlobalAuthor(draft);
 }
 
 function warnOfGlobalAuthor({ context, change, globals }: Draft): void {
@@ -173,7 +173,7 @@ function scopesOf(context: Context, { dir, remote }: RuleOptions, sites: Site[])
   ];
 }
 
-function folderScope(context: Context, typed: string): string {
+export function folderScope(context: Context, typed: string): string {
   // git compares real paths, so a rule through a symbolic link would miss.
   const folder = realTarget(userPath(context, requireOneLine("The folder's name", typed)));
   if (existsSync(folder) && !isFolder(folder))

@@ -7,6 +7,7 @@ import { GtError } from "../../system/errors.js";
 import { secretKeys } from "../../tools/gpg/keys.js";
 import { type Alias, readSshConfig, requireAlias } from "../../tools/openssh/config/aliases.js";
 import { tryReadKeyFile } from "../../tools/openssh/key-file.js";
+import type { PublicKey } from "../../tools/openssh/public-key.js";
 import type { Draft } from "../draft.js";
 import { trustSigningKey } from "../signing/setup.js";
 import { editIdentities } from "./edit.js";
@@ -22,24 +23,32 @@ export interface ProfileOptions extends Author, ChangeOptions {
 /** Sets an identity's author or signing choice, wherever it applies. */
 export function setProfile(context: Context, options: ProfileOptions): Promise<Changed<{ identity: IdentityRecord }>> {
   requireValidAuthor(options);
-  const sign = options.sign ?? (options.gpgKey === undefined ? undefined : "gpg");
-  if (sign === "ssh" && options.gpgKey !== undefined) {
+  if (options.sign === "ssh" && options.gpgKey !== undefined) {
     throw new GtError("usage", "--gpg-key does not go with --sign ssh.", "Leave one out.");
   }
-  return editIdentities(context, `gt profile set ${options.alias}`, options, async (draft) => {
-    const alias = requireAlias(context, await readSshConfig(context, draft.change), options.alias);
-    const identity = await enrol(draft, alias, false);
-    takeOver(draft, identity);
-    identity.name = options.name?.trim() ?? identity.name;
-    changeEmail(identity, options.email);
-    identity.sign = sign ?? identity.sign;
-    if (sign === "ssh") identity.gpgKey = undefined;
-    if (sign === "gpg" || options.gpgKey !== undefined)
-      identity.gpgKey = await settleGpgKey(context, identity, options.gpgKey);
-    // A new email needs a signer's line of its own.
-    if (sign === "ssh" || identity.signsWithKey) await trustKeyOf(draft, alias, identity);
-    return { identity };
-  });
+  return editIdentities(context, `gt profile set ${options.alias}`, options, (draft) => stageProfile(draft, options));
+}
+
+/** `standIn` is the key where a dry run has only pretended to make it. */
+export async function stageProfile(
+  draft: Draft,
+  options: ProfileOptions,
+  standIn?: PublicKey,
+): Promise<{ identity: IdentityRecord }> {
+  const { context } = draft;
+  const sign = options.sign ?? (options.gpgKey === undefined ? undefined : "gpg");
+  const alias = requireAlias(context, await readSshConfig(context, draft.change), options.alias);
+  const identity = await enrol(draft, alias, false);
+  takeOver(draft, identity);
+  identity.name = options.name?.trim() ?? identity.name;
+  changeEmail(identity, options.email);
+  identity.sign = sign ?? identity.sign;
+  if (sign === "ssh") identity.gpgKey = undefined;
+  if (sign === "gpg" || options.gpgKey !== undefined)
+    identity.gpgKey = await settleGpgKey(context, identity, options.gpgKey);
+  // A new email needs a signer's line of its own.
+  if (sign === "ssh" || identity.signsWithKey) await trustKeyOf(draft, alias, identity, standIn);
+  return { identity };
 }
 
 /** From the first edit on, gt's config decides for an imported identity. */
@@ -50,8 +59,8 @@ export function takeOver({ change, store }: Draft, identity: IdentityRecord): vo
   change.inform(`gt now applies "${identity.alias}" itself: under its rules, and wherever a URL names it.`);
 }
 
-async function trustKeyOf(draft: Draft, alias: Alias, identity: IdentityRecord): Promise<void> {
-  const key = tryReadKeyFile(alias.keyFile)?.publicKey;
+async function trustKeyOf(draft: Draft, alias: Alias, identity: IdentityRecord, standIn?: PublicKey): Promise<void> {
+  const key = standIn ?? tryReadKeyFile(alias.keyFile, draft.change)?.publicKey;
   if (key) await trustSigningKey(draft, identity, key);
   else if (identity.sign === "ssh") {
     throw new GtError(

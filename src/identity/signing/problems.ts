@@ -78,7 +78,8 @@ function programProblems(context: Context, survey: Survey, config: ConfigEntry[]
     );
     const fix = new Set([source ?? [], entry].flat().map((each) => unsetCommand(context, each)));
     const message = `gpg.ssh.program, ${program}, is not installed, so git cannot sign.`;
-    return [{ id, message, fix: [...fix].join(" && ") }];
+    // With no source, it is a script of gt's, under the path of a former home.
+    return [{ id, message, fix: source || !isGenerated(context, entry.file) ? [...fix].join(" && ") : DOCTOR_FIX }];
   }
   const key = lastEntry(config, "user.signingkey");
   const file = tryReadKeyFile(key && userPath(context, key.value));

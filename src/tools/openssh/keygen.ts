@@ -22,6 +22,11 @@ export interface KeyOptions {
   dryRun?: boolean | undefined;
 }
 
+/** What a dry run shows in place of a new key. */
+export function standInKey(type: KeyType, comment = ""): PublicKey {
+  return { type: `<new-${type}`, blob: "key>", comment, fingerprint: "the new key", bits: 0 };
+}
+
 /** Makes a key and proves that it opens with `passphrase`, and only with it. */
 export async function generateKey(
   context: Context,
@@ -30,10 +35,7 @@ export async function generateKey(
   options: KeyOptions = {},
 ): Promise<KeyPair> {
   const { passphrase = "", dryRun } = options;
-  if (dryRun) {
-    const publicKey = { type: `<new-${type}`, blob: "key>", comment, fingerprint: "the new key", bits: 0 };
-    return { privateKey: Buffer.from(type), publicKey };
-  }
+  if (dryRun) return { privateKey: Buffer.from(type), publicKey: standInKey(type, comment) };
   return withScratch(context, async (folder) => {
     const file = join(folder, "key");
     const args = ["-q", "-t", type, ...(type === "rsa" ? ["-b", "4096"] : []), "-C", comment, "-f", file];
