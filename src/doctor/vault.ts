@@ -1,13 +1,16 @@
 import type { Draft } from "../identity/draft.js";
 import { aliasNamed, type Survey } from "../identity/whoami/survey.js";
+import { unlockFiles } from "../secrets/unlock/files.js";
+import { isUnlockIncluded, unlockHolders, unlockInclude } from "../secrets/unlock/stage.js";
 import { expiryOf } from "../secrets/vault/expiry.js";
 import { hasOtherPassphrase } from "../secrets/vault/links.js";
 import { linkedAliases, readVaultSettings, setVaultLink } from "../secrets/vault/settings.js";
 import { readMaster, requireVault } from "../secrets/vault/vault.js";
 import type { Context } from "../system/context.js";
 import { GtError } from "../system/errors.js";
+import { disk, isWritable } from "../system/files.js";
 import { findProgram } from "../system/runner.js";
-import { plural, shellQuote } from "../system/text.js";
+import { encodeText, plural, shellQuote } from "../system/text.js";
 import type { Alias } from "../tools/openssh/config/aliases.js";
 import { DOCTOR_FIX } from "../tools/openssh/config/risks.js";
 import { tryReadKeyFile } from "../tools/openssh/key-file.js";
@@ -47,6 +50,19 @@ async function checkPassphrases(context: Context, aliases: Alias[]): Promise<Fin
   }));
 }
 
+function checkUnlocking(context: Context): Finding[] {
+  const files = [...unlockFiles(context, disk)];
+  const isIncluded = isUnlockIncluded(context, disk);
+  const isCurrent = files.every(([path, text]) => disk.read(path)?.equals(encodeText(text)));
+  if (files.length === 0 || (isIncluded && isCurrent)) return [];
+  const message =
+    "After a restart, plain git may ask for the vault's master: gt's lines for that are stale or missing.";
+  const needsHand = isCurrent && !unlockHolders(context).some(isWritable);
+  const fix = needsHand ? `Have your ssh config start with: ${unlockInclude(context)}` : DOCTOR_FIX;
+  // Every change brings them into step, so the mend need only ask for one.
+  return [{ ...finding("vault-unlock", "warn", message, fix), mend: () => {} }];
+}
+
 export async function checkVault(context: Context, survey: Survey | undefined): Promise<Finding[]> {
   const settings = readVaultSettings(context);
   if (!settings) return [];
@@ -71,6 +87,7 @@ export async function checkVault(context: Context, survey: Survey | undefined): 
       linked.flatMap((name) => (survey && aliasNamed(survey, name)) ?? []),
     )),
   );
+  if (survey) findings.push(...checkUnlocking(context));
   const { warning } = expiryOf(context);
   if (warning) findings.push(finding("vault-expiry", "warn", warning, "gt vault rotate-master"));
   if (!findProgram(context, "gpg"))

@@ -66,7 +66,8 @@ async function expectRulesToHold(workstation) {
 async function expectVaultToUnlock(workstation) {
   const { home } = workstation;
   await home.must("ssh-add", ["-D"]);
-  expect((await home.run("git", ["fetch"], { cwd: "safe" })).stderr).toContain("Permission denied");
+  const lockedOut = await home.run("git", ["fetch"], { cwd: "safe", env: { GITTOOL_NO_UNLOCK: "1" } });
+  expect(lockedOut.stderr).toContain("Permission denied");
   await home.must("gt", ["fetch"], { cwd: "safe" });
   await expectPushAs(workstation, "safe", "locked");
   expect(await home.must("gt", ["vault", "show-master"])).toBe(MASTER);

@@ -1,3 +1,4 @@
+import { stageUnlocking } from "../../secrets/unlock/stage.js";
 import { readStore, writeStore } from "../../store/store.js";
 import type { Change } from "../../system/change/change.js";
 import { type Changed, type ChangeOptions, transact } from "../../system/change/transact.js";
@@ -35,6 +36,7 @@ export async function editIdentities<T extends object>(
     await settleKeptSigners(draft);
     recordDestinations(draft);
     writeStore(context, change, draft.store);
+    stageUnlocking(context, change);
     await stageGitConfig(draft);
     return result;
   });

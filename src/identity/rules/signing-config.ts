@@ -1,3 +1,4 @@
+import { selfUnlocking, unlockScriptPath } from "../../secrets/unlock/files.js";
 import { tildePath, userPath } from "../../system/paths.js";
 import { openSshOf } from "../../system/platform.js";
 import { findProgram } from "../../system/runner.js";
@@ -35,6 +36,14 @@ export function signingPairs(draft: Draft, identity: Identity, all: Identity[]):
   ]);
 }
 
+/** Where no identity applies, git signs with the global key, which the vault may protect too. */
+export function globalSigningPairs(draft: Draft): ConfigPair[] {
+  const { context, change, globals } = draft;
+  const key = configValue(globals, "user.signingkey")?.replace(/\.pub$/, "");
+  const isLinked = key && selfUnlocking(context, change).some(({ keyFile }) => keyFile === userPath(context, key));
+  return isLinked && !usersProgram(draft) ? [["gpg.ssh.program", unlockScriptPath(context)]] : [];
+}
+
 export interface SigningKey {
   key: string | undefined;
   format: string;
@@ -70,8 +79,10 @@ function isInherited({ globals, includes }: Draft, { record }: Identity, all: Id
 function programFor(draft: Draft, identity: Identity, all: Identity[]): string | undefined {
   // git would run its own ssh-keygen, which cannot reach the agent of Windows' own ssh.
   const keygen = (openSshOf(draft.context).agentService && findProgram(draft.context, SSH_KEYGEN)) || SSH_KEYGEN;
+  const unlocking = selfUnlocking(draft.context, draft.change).map(({ host }) => host);
   const needs = (each: Identity): string | undefined => {
     // Older gits expand no `~` in this setting.
+    if (unlocking.includes(each.record.alias) && otherKeyOf(draft, each)) return unlockScriptPath(draft.context);
     if (signerScript(draft, each)) return fragmentPath(draft.context, "signer", each.record.alias);
     const isUsualWrong = usersProgram(draft) || keygen !== SSH_KEYGEN;
     return isUsualWrong && otherKeyOf(draft, each) ? keygen : undefined;

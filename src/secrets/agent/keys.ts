@@ -17,7 +17,7 @@ import { DOCTOR_FIX } from "../../tools/openssh/config/risks.js";
 import { isPrivateKey, type KeyFile, readKeyFile, tryReadKeyFile } from "../../tools/openssh/key-file.js";
 import { requireSupportedKey } from "../../tools/openssh/key-support.js";
 import { shortType } from "../../tools/openssh/public-key.js";
-import { isLinked } from "../vault/links.js";
+import { isLinked, linkTest } from "../vault/links.js";
 import { readMaster } from "../vault/vault.js";
 import { agentHint } from "./hints.js";
 import { usesKeychain } from "./keychain.js";
@@ -108,6 +108,13 @@ export async function addKeys(context: Context, names: string[], options: AddKey
   if (options.ttl !== undefined) requireDuration(options.ttl);
   for (const alias of await aliasesNamed(context, names))
     await loadAlias(context, await requireAgent(context, alias), alias, options);
+}
+
+/** The aliases whose keys the vault protects. */
+export async function linkedKeys(context: Context): Promise<string[]> {
+  return allAliases(context, await readSshConfig(context))
+    .filter(linkTest(context))
+    .map(({ host }) => host);
 }
 
 /** Loads a key that the vault protects. False where the agent had it already. */

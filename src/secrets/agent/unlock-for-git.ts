@@ -1,3 +1,4 @@
+// gt's own git commands load keys beforehand. That also warns of expiry, and works where ssh cannot call ../unlock.
 import { type Context, type Environment, inform, warn } from "../../system/context.js";
 import { join } from "../../system/path.js";
 import { type ConfigEntry, configValue, readConfigFile, readGlobalConfig } from "../../tools/git/config.js";

@@ -7,15 +7,19 @@ import { derivePublicKey } from "../../tools/openssh/keygen.js";
 import { linkedAliases, readVaultSettings } from "./settings.js";
 
 /** Whether the master is the passphrase of the alias's key: it is linked, or shares a linked alias's key by any path. */
-export function isLinked(context: Context, { host, keyFile }: Alias, files: FileView = disk): boolean {
+export function isLinked(context: Context, alias: Alias, files: FileView = disk): boolean {
+  return linkTest(context, files)(alias);
+}
+
+/** `isLinked`, for asking about many aliases. */
+export function linkTest(context: Context, files: FileView = disk): (alias: Alias) => boolean {
   const linked = linkedAliases(readVaultSettings(context, files));
-  if (linked.includes(host)) return true;
-  if (linked.length === 0 || !keyFile) return false;
+  if (linked.length === 0) return () => false;
   const config = loadSshConfig(context, files);
-  return linked.some((name) => {
-    const other = hasAlias(config, name) ? resolveAlias(context, config, name).keyFile : undefined;
-    return other !== undefined && realTarget(other) === realTarget(keyFile);
-  });
+  const keys = linked
+    .flatMap((name) => (hasAlias(config, name) ? (resolveAlias(context, config, name).keyFile ?? []) : []))
+    .map((keyFile) => realTarget(keyFile));
+  return ({ host, keyFile }) => linked.includes(host) || (keyFile !== undefined && keys.includes(realTarget(keyFile)));
 }
 
 /** Whether the key has a passphrase other than this master. */

@@ -119,6 +119,8 @@ function connect(
   return run(context, command.program, [...command.args, ...args, ...PROBE_OPTIONS, "-v", "-T", "--", ...operands], {
     input: "",
     ...options,
+    // A probe reports a locked key, and leaves it locked.
+    env: { ...options.env, GITTOOL_NO_UNLOCK: "1" },
     expect: "any",
     timeLimitMs: 60_000,
   });

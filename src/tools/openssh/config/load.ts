@@ -6,7 +6,7 @@ import { platformOf } from "../../../system/platform.js";
 import { decodeText, markedEncoding, shellQuote } from "../../../system/text.js";
 import { sshDoes } from "../installed.js";
 import { type FilesForHost, findIncluded } from "./include.js";
-import { mainConfigPath, sshSharesHome, systemConfigPath } from "./location.js";
+import { mainConfigPath, sshSharesHome, systemConfigPath, unlockConfigPath } from "./location.js";
 import { type Criterion, parseCriteria } from "./match.js";
 import { hasWildcard } from "./patterns.js";
 import { type Directive, parseLine } from "./syntax.js";
@@ -82,7 +82,8 @@ export function loadSshConfig(context: Context, files: FileView = disk): SshConf
   function include(setting: Setting, argument: string, outer: string[]): void {
     const { block } = setting;
     const { paths, forHost } = findIncluded(context, files, argument, block.isSystem);
-    for (const file of paths.filter((path) => !isFolder(path))) {
+    // gt's lines for the vault say nothing of where a host is or whose key it gets, and no other alias may copy them.
+    for (const file of paths.filter((path) => !isFolder(path) && path !== unlockConfigPath(context))) {
       if (!forHost) readInto(file, block.isSystem, outer, setting, block);
       else if (!outer.includes(file)) {
         const [blockCount, fileCount] = [config.blocks.length, config.files.length];

@@ -21,6 +21,11 @@ export function ownSshDir(context: Context): string {
   return join(sshDir(context), "gittool");
 }
 
+/** The lines through which ssh unlocks the vault's keys. */
+export function unlockConfigPath(context: Context): string {
+  return join(ownSshDir(context), "unlock.conf");
+}
+
 export function isOwnSshFile(context: Context, file: string): boolean {
   return dirname(file) === ownSshDir(context);
 }

@@ -13,7 +13,8 @@ case $request in *' '*) ;; *) destination=$request request='' ;; esac
 
 # A login here is gt's test of a key, which must go the way that git's commands go.
 if [ -n "$request" ]; then like_git=''; else like_git="git-upload-pack ''"; fi
-configured=$(ask_user_config -o RemoteCommand=none -G -T "$@" ${like_git:+"$like_git"}) || exit 255
+# The key is the given one, so the vault stays shut.
+configured=$(export GITTOOL_NO_UNLOCK=1 && ask_user_config -o RemoteCommand=none -G -T "$@" ${like_git:+"$like_git"}) || exit 255
 defaults=$newline$("$ssh" -F none -G -T default.invalid)$newline
 is_default() {
   case $defaults in *"$newline$1"["$carriage_return$newline"]*) ;; *) return 1 ;; esac
