@@ -7,6 +7,7 @@ import { requireNothingUnderWay } from "./obstacles.js";
 import { type Rewrite, staleCommits } from "./plan.js";
 import { knownPushed } from "./pushed.js";
 import { rewriteObjects } from "./rewrite.js";
+import { detachedAmong } from "./tips.js";
 
 export interface Rewritten {
   /** The refs below this one hold the old tips. */
@@ -32,10 +33,18 @@ export async function applyRewrite(context: Context, rewrite: Rewrite): Promise<
 
   await writeObjects(context, made);
   const kept = `refs/gittool/before-fix/${context.now().toISOString().replace(/[-:.]/g, "")}`;
-  const moves = tips.map(({ ref, object }) => ({ ref, from: object, to: renamed.get(object) as string }));
-  const update = ["--git-dir", repository.commonDir, "update-ref", "--no-deref", "--stdin"];
-  const commands = moves.flatMap(({ ref, from, to }) => [
-    `create ${kept}/${ref.replace(/^refs\//, "")} ${from}`,
+  // Only from its own work tree does a HEAD move under every format of refs.
+  const detached = detachedAmong(repository, tips);
+  const place = detached.length === 1 ? detached[0] : undefined;
+  const moves = tips.map(({ ref, object }) => ({
+    ref: ref === place?.head ? "HEAD" : ref,
+    keptAs: `${kept}/${ref.replace(/^refs\//, "")}`,
+    from: object,
+    to: renamed.get(object) as string,
+  }));
+  const update = ["--git-dir", place?.gitDir ?? repository.commonDir, "update-ref", "--no-deref", "--stdin"];
+  const commands = moves.flatMap(({ ref, keptAs, from, to }) => [
+    `create ${keptAs} ${from}`,
     `update ${ref} ${to} ${from}`,
   ]);
   // Without `commit`, git drops a transaction whose input was cut short.

@@ -3,10 +3,11 @@ import type { Context } from "../../system/context.js";
 import { GtError } from "../../system/errors.js";
 import { join } from "../../system/path.js";
 import { shellQuote } from "../../system/text.js";
+import { configValue } from "../../tools/git/config.js";
 import { historyLines } from "../../tools/git/objects.js";
 import { inFolder, type Repository } from "../../tools/git/repository.js";
 import type { Audited } from "../whoami/audit.js";
-import { workTreesOf } from "./tips.js";
+import { detachedAmong, type Tip, workTreesOf } from "./tips.js";
 
 const ABOUT_COMMITS = /^(several-identities|not-applied|(author|committer|signing)-.*)$/;
 const ABOUT_KEYS = /^(near-miss|(fetch|push)-key)$/;
@@ -46,6 +47,17 @@ export function requireNothingUnderWay(repository: Repository): void {
         "Finish or abort it, and run this again.",
       );
   }
+}
+
+/** With reftable, git 2.55 accepts an update of another work tree's HEAD and does not make it. */
+export function requireMovableAtOnce(repository: Repository, tips: Tip[]): void {
+  const isReftable = configValue(repository.config, "extensions.refstorage")?.startsWith("reftable");
+  if (isReftable && detachedAmong(repository, tips).length > 1)
+    throw new GtError(
+      "commit-pinned",
+      "Several work trees have a detached HEAD to move, and with reftable git can move only one at a time.",
+      "Put each on a branch with `git switch -c NAME`, and run this again.",
+    );
 }
 
 /** A replace ref or a superproject names a commit by its hash, and would not follow it. */

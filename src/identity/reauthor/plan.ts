@@ -7,7 +7,7 @@ import { git } from "../../tools/git/git.js";
 import { type GitObject, historyLines, readObjects } from "../../tools/git/objects.js";
 import type { Repository } from "../../tools/git/repository.js";
 import type { Audited } from "../whoami/audit.js";
-import { identityInDoubt, requireNothingUnderWay, requireUnpinned } from "./obstacles.js";
+import { identityInDoubt, requireMovableAtOnce, requireNothingUnderWay, requireUnpinned } from "./obstacles.js";
 import { askedPushed, knownPushed } from "./pushed.js";
 import { isSignedByColleague, type Owner, targetOfTag } from "./rewrite.js";
 import { readTips, type Tip } from "./tips.js";
@@ -97,6 +97,7 @@ export async function planRewrite(context: Context, audited: Audited, owner: Own
     objects.set(hash, tag);
   };
   const tips = moving();
+  requireMovableAtOnce(repository, tips);
   for (const { ref, object } of tips) await addTag(ref, object);
   const commits = Array.from(stale.values(), (commit) => ({ ...commit, losesSignature: signed.has(commit.hash) }));
   return { repository, owner, commits, tips, objects };

@@ -25,6 +25,11 @@ export function workTreesOf({ commonDir }: Repository): { gitDir: string; head: 
   ].filter(({ gitDir }) => existsSync(join(gitDir, "HEAD")));
 }
 
+/** The work trees whose detached HEAD is among the tips. */
+export function detachedAmong(repository: Repository, tips: Tip[]): ReturnType<typeof workTreesOf> {
+  return workTreesOf(repository).filter(({ head }) => tips.some(({ ref }) => ref === head));
+}
+
 export async function readTips(context: Context, repository: Repository): Promise<Tip[]> {
   const lines = (args: string[], input?: string[]): Promise<string[]> =>
     historyLines(context, ["--git-dir", repository.commonDir, ...args], input);

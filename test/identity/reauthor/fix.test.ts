@@ -5,13 +5,13 @@ import { workRepository } from "../../support/identities.js";
 import { openTerminal } from "../../support/terminal.js";
 
 /** A repository of `work` with a remote on disk. In `sh`, `as NAME ARGS` runs git as another, and `by NAME SUBJECT` commits. */
-async function project(init = "") {
+async function project() {
   const { home } = await workRepository({ name: "my home" });
   const helpers = `as() { who=$1; shift; git -c user.name=$who -c user.email=$who@example.com "$@"; }
     by() { echo $2 >$2; git add $2; as $1 commit -qm $2 --date='2001-02-03 04:05 +0530' $3; }`;
   await home.must("sh", [
     "-ec",
-    `rm -rf work/app; git init -q -b main ${init} --bare remote.git; git clone -q remote.git work/app`,
+    `rm -rf work/app; git init -q -b main --bare remote.git; git clone -q remote.git work/app`,
   ]);
   const sh = (script, cwd = "work/app") => home.must("sh", ["-ec", `${helpers}\n${script}`], { cwd });
   await sh("git symbolic-ref HEAD refs/heads/main");
@@ -221,3 +221,25 @@ test("a graft is not made permanent, and a merged tag of an old commit leaves th
   );
   expect(await sh("git cat-file commit HEAD")).not.toContain("mergetag");
 });
+
+test.for(["files", "reftable"])(
+  "detached HEADs of linked work trees move, or are named, with %s",
+  async (format, { skip }) => {
+    const { home, sh, fixed } = await project();
+    const flags = format === "files" ? [] : [`--ref-format=${format}`];
+    if ((await home.run("git", ["init", ...flags, "work/refs"])).status !== 0) skip();
+    const detach = (name) => `git worktree add -q --detach ~/${name}; cd ~/${name}; by personal ${name}`;
+    await sh(`by personal wrong; ${detach("one")}`, "work/refs");
+    const authors = () => sh("git log --format=%ae | sort -u", "one");
+    const [{ rewritten }] = await fixed();
+    expect(await authors()).toBe("work@example.com");
+    await sh(rewritten.undo);
+    expect(await authors()).toBe("personal@example.com");
+
+    await sh(detach("two"), "work/refs");
+    const [{ obstacle }] = await fixed();
+    expect([obstacle?.id, await authors()]).toEqual(
+      format === "files" ? [undefined, "work@example.com"] : ["commit-pinned", "personal@example.com"],
+    );
+  },
+);
