@@ -65,21 +65,21 @@ async function setUp(session: Session, folders: string[], flags: Flags): Promise
   }
   const proposal = propose(context, machine, identities, judgeRepositories(machine, identities));
   if (!flags.json) printProposal(session, machine, proposal);
-  const isPending = !changesNothing(proposal) || given.length > 0;
-  if (identities.length === 0 && flags.yes) {
+  if (identities.length === 0 && !flags.json && !flags.dryRun) {
     const hint =
       "Run `gt setup` on a terminal, which asks for your accounts, or use `gt ssh add` or `gt profile apply`.";
     throw new GtError("missing-input", "gt found no identity to set up.", hint);
   }
-  if (!flags.yes && !flags.dryRun && !flags.json && (isPending || identities.length === 0))
-    throw new GtError(
-      "missing-input",
-      "Nothing was changed, since nobody could be asked.",
-      "To apply the proposal, run it again with --yes.",
-    );
-  const options = { extras: given, dryRun: flags.dryRun || (isPending && !flags.yes) };
-  const result = await apply(session, proposal, options, { mayAsk, offline, isQuiet: flags.json });
-  if (flags.json) terminal.json({ ...proposalJson(machine, proposal), ...result });
+  if (flags.yes || flags.dryRun || flags.json) {
+    const options = { extras: given, dryRun: flags.dryRun || !flags.yes };
+    const result = await apply(session, proposal, options, { mayAsk, offline, isQuiet: flags.json });
+    if (flags.json) terminal.json({ ...proposalJson(machine, proposal), ...result });
+  } else if (changesNothing(proposal) && given.length === 0) {
+    terminal.say("There is nothing to change.");
+  } else {
+    const hint = "To apply the proposal, run it again with --yes.";
+    throw new GtError("missing-input", "Nothing was changed, since nobody could be asked.", hint);
+  }
 }
 
 /** False where the person would rather that no host be asked. */

@@ -7,7 +7,7 @@ import { join } from "../../system/path.js";
 import { sshDir } from "../../system/paths.js";
 import { editConfig, readStagedConfig } from "../../tools/git/config-edit.js";
 import { inFolder, requireRepository } from "../../tools/git/repository.js";
-import { resolveAlias } from "../../tools/openssh/config/aliases.js";
+import { type Alias, resolveAlias } from "../../tools/openssh/config/aliases.js";
 import { loadSshConfig } from "../../tools/openssh/config/load.js";
 import { tryReadKeyFile } from "../../tools/openssh/key-file.js";
 import { keyLine, shortType } from "../../tools/openssh/public-key.js";
@@ -42,7 +42,9 @@ export async function applyProposal(context: Context, proposal: Proposal, option
       const { existing = identity.alias, alias } = identity;
       if (existing !== alias) await stageRename(draft, existing, alias, gitDirs);
       await (identity.existing ? stageExisting(draft, identity) : stageNew(draft, identity, options));
-      if (extras.includes("sign")) await stageSigning(draft, identity, dryRun);
+      const staged = resolveAlias(context, loadSshConfig(context, change), alias);
+      await stagePublishedHostKeys(context, change, staged);
+      if (extras.includes("sign")) await stageSigning(draft, staged, dryRun);
     }
     for (const rule of proposal.rules) await stageRule(draft, rule);
     for (const row of proposal.rows) await stageStep(draft, row);
@@ -90,14 +92,11 @@ async function stageNew(draft: Draft, identity: PlannedIdentity, options: ApplyO
     agent: !key,
   };
   await (await prepareIdentity(context, given, { signsElsewhere: false, files: change })).stage(draft);
-  if (!key) await stagePublishedHostKeys(context, change, resolveAlias(context, loadSshConfig(context, change), alias));
 }
 
-async function stageSigning(draft: Draft, { alias }: PlannedIdentity, dryRun: boolean | undefined): Promise<void> {
-  const { context, change, store } = draft;
-  const record = ensureIdentity(store, alias);
-  const { keyFile } = resolveAlias(context, loadSshConfig(context, change), alias);
-  const key = tryReadKeyFile(keyFile, change)?.publicKey;
+async function stageSigning(draft: Draft, { host, keyFile }: Alias, dryRun: boolean | undefined): Promise<void> {
+  const record = ensureIdentity(draft.store, host);
+  const key = tryReadKeyFile(keyFile, draft.change)?.publicKey;
   if (record.sign !== "inherit" || !(key || dryRun)) return;
   record.sign = "ssh";
   if (key) await trustSigningKey(draft, record, key);

@@ -38,8 +38,10 @@ export async function lookAround(context: Context, folders: string[], onProgress
   ];
   await inParallel(paths, async (path) => {
     try {
-      const [sighting, recent] = await Promise.all([observer.sight(path), recentAuthors(context, path)]);
-      authors.set(sighting, recent);
+      const sighting = await observer.sight(path);
+      // An address that was chosen for a repository says more than its history.
+      const isOpen = sighting.emailSource === "usual" && !sighting.settledAs;
+      authors.set(sighting, isOpen ? await recentAuthors(context, path) : []);
       own.push(sighting.email, ...committedHere(path));
     } catch (error) {
       if (!(error instanceof GtError)) throw error;

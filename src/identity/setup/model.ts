@@ -45,7 +45,7 @@ export interface Sighting {
   emailSource: "usual" | "place" | "own";
   /** Whether the repository's config holds the email, and so beats every rule. */
   holdsEmail: boolean;
-  /** Which of the user's addresses most of their recent commits here have. */
+  /** Which of the user's addresses most of their recent commits here have. Read only if the email is the usual one. */
   pastEmail: string | undefined;
   /** Those that ssh may sign in with, in its order. */
   keys: Key[];
