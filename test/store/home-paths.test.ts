@@ -1,8 +1,10 @@
 import { renameSync, rmSync } from "node:fs";
 import { expect, test } from "vitest";
 import { newHome, startForge } from "../support/fixtures.js";
+import { createGpgKey } from "../support/gpg.js";
 import { filesHolding, homeWith } from "../support/move.js";
 import { installRelease } from "../support/released.js";
+import { MASTER } from "../support/vault.js";
 
 const DOTFILES = [".ssh", ".config", ".gitconfig"];
 
@@ -99,4 +101,41 @@ test("an identity that came without its key gets a new one, and its old commits 
   forge.addKey("work", await home.must("gt", ["ssh", "rotate", "work"]));
   expect(await whoWorksIn(home, forge, "work/app")).toBe("work work@example.com G");
   expect(await home.git(["log", "-2", "--format=%G?"], { cwd: "work/app" })).toBe("G\nG");
+});
+
+test("someone who signs pushes keeps a key that git can use for them", async () => {
+  const home = newHome();
+  home.write(".gitconfig", "[push]\n\tgpgSign = true\n");
+  await home.add("work");
+  await home.must("gt", ["profile", "default", "work"]);
+  await home.git(["init", "--bare", "server"]);
+  await home.git(["config", "receive.certNonceSeed", "seed"], { cwd: "server" });
+  const app = await home.repository("app", { origin: home.at("server") });
+  await home.git(["commit", "--allow-empty", "-m", "Work"], app);
+  expect(await home.run("git", ["push", "origin", "main"], app)).toMatchObject({ status: 0 });
+});
+
+test("the release's vault moves too, and sign-status gives the mend for the one full path that git needs", async () => {
+  const old = newHome();
+  const { upgrade } = await installRelease(old);
+  await old.must("gt", ["vault", "init", "--password-stdin", await createGpgKey(old, "me@example.com")], {
+    input: MASTER,
+  });
+  await old.add("work", ["--vault"]);
+  await old.must("gt", ["profile", "default", "work"]);
+  upgrade();
+  await old.must("gt", ["profile", "set", "work", "--sign", "ssh"]);
+  const lines = filesHolding(old, DOTFILES, old.path).flatMap((file) => old.read(file).split("\n"));
+  expect(lines.filter((line) => line.includes(old.path) && !line.startsWith("\tprogram = "))).toEqual([]);
+
+  const home = homeWith(old, [...DOTFILES, ".gittool"]);
+  rmSync(old.at(".ssh"), { recursive: true });
+  const app = await home.repository("app");
+  expect((await home.json(["vault", "status"])).path).toContain(home.at(".gittool"));
+  expect((await home.json(["ssh", "sign-status"], app)).problems).toMatchObject([{ fix: "gt doctor --fix" }]);
+  await home.gt(["doctor", "--fix"]);
+  expect([(await home.json(["ssh", "sign-status"], app)).problems, filesHolding(home, DOTFILES, old.path)]).toEqual([
+    [],
+    [],
+  ]);
 });

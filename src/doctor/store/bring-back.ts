@@ -1,6 +1,7 @@
 import { readVaultSettings } from "../../secrets/vault/settings.js";
 import { readMaster } from "../../secrets/vault/vault.js";
 import { caKeyPath } from "../../store/ca-files.js";
+import { fromAbsolute } from "../../store/home-paths.js";
 import { EMPTY_STORE, parseStore, serializeStore } from "../../store/store.js";
 import type { Change } from "../../system/change/change.js";
 import { digest } from "../../system/change/manifest.js";
@@ -51,7 +52,7 @@ async function approach(
     const sources = `${earlier ? "a backup and " : ""}the git config that gt made from it`;
     change.warn(`${tildePath(context, path)} is rebuilt from ${sources}. Look it over: gt profile list`);
     if (title && !/^gt (ssh|profile|clone|cert) /.test(title)) change.warn(`It lacks what "${title}" noted in it.`);
-    return serializeStore(context, await rebuildStore(context, store, released, last));
+    return serializeStore(context, fromAbsolute(context, await rebuildStore(context, store, released, last)));
   }
   // git still follows the generated rules, which an empty store would take from it.
   if (!earlier && readFile(join(generatedDir(context), "config"))) {

@@ -7,7 +7,7 @@ import { transplanted } from "../../system/portable-path.js";
 import { editConfig } from "../../tools/git/config-edit.js";
 import type { Draft } from "../draft.js";
 import { existingFolders, stageFolder } from "../guard/folders.js";
-import { defaultSignersPath, SIGNERS_KEY } from "../signing/allowed-signers.js";
+import { defaultSignersPath, SIGNERS_KEY, signingKeyValue } from "../signing/allowed-signers.js";
 
 /** Turns those paths into `~/…`, once. */
 export async function migrateAbsolutePaths(draft: Draft): Promise<void> {
@@ -23,7 +23,8 @@ export async function migrateAbsolutePaths(draft: Draft): Promise<void> {
   ]);
   for (const entry of globals) {
     const { key, value, file, scope } = entry;
-    const portable = tildePath(context, here(value));
+    const portable =
+      key === SIGNERS_KEY ? tildePath(context, here(value)) : signingKeyValue(context, globals, here(value));
     if (!file || scope !== "global" || here(value) !== written.get(key) || portable === value) continue;
     if (isWritable(file)) {
       const set = key === SIGNERS_KEY ? "gpg.ssh.allowedSignersFile" : key;

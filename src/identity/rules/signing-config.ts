@@ -9,7 +9,13 @@ import { agentSocketOf } from "../../tools/openssh/config/aliases.js";
 import { argumentOf } from "../../tools/openssh/config/resolve.js";
 import { type KeyFile, tryReadKeyFile } from "../../tools/openssh/key-file.js";
 import type { Draft } from "../draft.js";
-import { SIGNERS_KEY, signersPath, signingKeyOf, signingKeySetting } from "../signing/allowed-signers.js";
+import {
+  SIGNERS_KEY,
+  signersPath,
+  signingKeyOf,
+  signingKeySetting,
+  signingKeyValue,
+} from "../signing/allowed-signers.js";
 import { type Identity, present, ruledOthers } from "./identity-config.js";
 import { fragmentPath } from "./layout.js";
 
@@ -24,10 +30,11 @@ export function signingPairs(draft: Draft, identity: Identity, all: Identity[]):
     if (record.sign !== "inherit") return String(record.sign !== "off");
     return isChoiceBeneath ? String(isTrue(configValue(globals, setting))) : undefined;
   };
+  const theirs = [...globals, ...draft.includes.flatMap(({ entries }) => entries)];
   // Needed only where the global config is read-only.
   const signers = record.signsWithKey && !configValue(globals, SIGNERS_KEY) ? signersPath(context, globals) : undefined;
   return present([
-    ["user.signingkey", key?.key && tildePath(context, key.key)],
+    ["user.signingkey", key?.key && signingKeyValue(context, theirs, key.key)],
     ["gpg.format", key?.format],
     ["gpg.ssh.program", programFor(draft, identity, all)],
     ["gpg.ssh.allowedSignersFile", signers && tildePath(context, signers)],

@@ -4,7 +4,7 @@ import { localTimestamp, utcTimestamp } from "../../system/duration.js";
 import { GtError } from "../../system/errors.js";
 import { disk, type FileView } from "../../system/files.js";
 import { join } from "../../system/path.js";
-import { configHome, userPath } from "../../system/paths.js";
+import { configHome, tildePath, userPath } from "../../system/paths.js";
 import { expandTilde } from "../../system/portable-path.js";
 import { decodeText, markedEncoding } from "../../system/text.js";
 import { isAtLeast } from "../../system/version.js";
@@ -25,6 +25,11 @@ export function defaultSignersPath(context: Context): string {
 export function signersPath(context: Context, config: ConfigEntry[]): string {
   const configured = configValue(config, SIGNERS_KEY);
   return configured ? userPath(context, configured) : defaultSignersPath(context);
+}
+
+/** A key's path as `user.signingkey`. git expands `~` there for commits and tags, but not for a signed push. */
+export function signingKeyValue(context: Context, config: ConfigEntry[], path: string): string {
+  return configValue(config, "push.gpgsign") === undefined ? tildePath(context, path) : path;
 }
 
 /** `user.signingkey`, with `~` expanded. */

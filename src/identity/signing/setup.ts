@@ -10,7 +10,7 @@ import { conditionalIncludes } from "../../tools/git/includes.js";
 import { secretKeys } from "../../tools/gpg/keys.js";
 import type { PublicKey } from "../../tools/openssh/public-key.js";
 import type { Draft } from "../draft.js";
-import { addSigner, readSigners, retireSigner, SIGNERS_KEY, signersPath } from "./allowed-signers.js";
+import { addSigner, readSigners, retireSigner, SIGNERS_KEY, signersPath, signingKeyValue } from "./allowed-signers.js";
 
 /** Makes the identity's signatures verify, by listing its key among the allowed signers. */
 export async function trustSigningKey(draft: Draft, identity: IdentityRecord, key: PublicKey): Promise<void> {
@@ -34,7 +34,7 @@ export async function offerAsGlobalKey(draft: Draft, keyFile: string): Promise<v
   // Someone who has undone this once is not asked again.
   if (draft.store.globalSigningKey !== undefined || (await hasSigningSetup(draft))) return;
   const edits = [
-    { set: "user.signingkey", value: tildePath(draft.context, keyFile) },
+    { set: "user.signingkey", value: signingKeyValue(draft.context, draft.globals, keyFile) },
     { set: "gpg.format", value: "ssh" },
   ];
   if (!(await editGlobals(draft, edits))) return;
