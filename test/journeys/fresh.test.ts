@@ -1,3 +1,4 @@
+import { rmSync } from "node:fs";
 import { expect, test } from "vitest";
 import { newHome, openTerminal, startForge } from "../support/fixtures.js";
 import { withApi } from "../support/fleet.js";
@@ -47,6 +48,24 @@ test("two accounts from nothing, with passphrases, take one command and eight an
     "sam receive-pack sam/blog",
   ]);
   expect(await home.json(["backup", "list"])).toHaveLength(1);
+});
+
+test("an identity that came with the dotfiles, without its key, gets a new one", async () => {
+  const home = newHome();
+  const forge = await startForge(home);
+  await home.add("work", forge.flags);
+  await home.must("gt", ["profile", "default", "work"]);
+  for (const ending of ["", ".pub"]) rmSync(home.at(`.ssh/id_ed25519_work${ending}`));
+  await forge.createRepository("acme/app", ["sam-acme"]);
+  const app = await home.repository("app", { origin: forge.url("acme/app") });
+
+  const terminal = await openTerminal(home, "gt setup --guard");
+  await terminal.answer("What now?");
+  await terminal.answer("Passphrase for the new keys");
+  await paste(terminal, forge, "work", "sam-acme");
+  expect(await terminal.exit()).toBe(0);
+  await home.git(["fetch"], app);
+  expect(forge.log()).toEqual(["sam-acme upload-pack acme/app"]);
 });
 
 test("a token uploads its account's key, and a key pasted into that same account is reported", async () => {

@@ -14,7 +14,7 @@ import { GtError } from "../../system/errors.js";
 import { plural } from "../../system/text.js";
 import { command, type DryRunFlag, dryRunOption, type JsonFlag, jsonOption } from "../define.js";
 import { exitWithFindings, type Session } from "../session.js";
-import { type Proof, prove } from "../setup/proof.js";
+import { type Proof, type ProofOptions, prove } from "../setup/proof.js";
 import { review } from "../setup/review.js";
 import { printProblems } from "../ui/layout.js";
 import { conclude } from "../ui/outcome.js";
@@ -101,7 +101,7 @@ async function apply(
   given: Session,
   proposal: Proposal,
   options: ApplyOptions,
-  { mayAsk, offline, isQuiet }: { mayAsk: boolean; offline: boolean; isQuiet?: boolean | undefined },
+  { mayAsk, offline, isQuiet }: Omit<ProofOptions, "signs">,
 ): Promise<Proof & { applied: boolean }> {
   const { terminal } = given;
   // New keys go straight into the agent that the next shell will find.
@@ -118,6 +118,7 @@ async function apply(
   const proof = await prove({ context, terminal }, proposal.identities, {
     mayAsk,
     offline,
+    isQuiet,
     signs: options.extras.includes("sign"),
   });
   const result = { applied: isChanged, connections: proof.connections, problems: [...strays, ...proof.problems] };

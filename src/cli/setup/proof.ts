@@ -24,23 +24,24 @@ export interface ProofOptions {
   mayAsk: boolean;
   signs: boolean;
   offline: boolean;
+  /** For --json, whose output nothing else may join. */
+  isQuiet?: boolean | undefined;
 }
 
 export async function prove(session: Session, identities: PlannedIdentity[], options: ProofOptions): Promise<Proof> {
   const { context, terminal } = session;
   const fresh = identities.filter(({ key }) => !key);
-  if (options.offline) {
-    for (const identity of fresh) await show(session, identity);
-    return { connections: [], problems: [] };
-  }
-  const uploaded = await uploadWhereTokenIs(session, fresh, options.signs);
+  const waits = options.mayAsk && !options.offline;
+  if (!waits && !options.isQuiet) for (const identity of fresh) await show(session, identity);
+  if (options.offline) return { connections: [], problems: [] };
+  const uploaded = waits ? await uploadWhereTokenIs(session, fresh, options.signs) : [];
   const test = (alias: string): Promise<ConnectionTest> =>
     options.mayAsk
       ? testSettlingHostKey(session, alias)
       : withSpinner(terminal, `Connecting as "${alias}"`, () => testIdentity(context, alias));
   const connections: ConnectionTest[] = [];
   for (const identity of identities) {
-    const needsPasting = fresh.includes(identity) && !uploaded.includes(identity);
+    const needsPasting = waits && fresh.includes(identity) && !uploaded.includes(identity);
     connections.push(await (needsPasting ? waitForPaste(session, identity, test) : test(identity.alias)));
   }
   return { connections, problems: sharedAccounts(identities, connections) };

@@ -69,7 +69,7 @@ function nextText({ verdict, now, next, step, repository }: Row): Span {
     return paint("yellow", `${isSameOutcome(now, next) ? "as it is" : outcomeText(next)} (in doubt)`);
   if (verdict.kind === "free") return next.email ?? "as it is";
   if (verdict.kind === "stays")
-    return isSameOutcome(now, next) ? (repository.settledAs ?? "as it is") : outcomeText(next);
+    return repository.settledAs ?? (isSameOutcome(now, next) ? "as it is" : outcomeText(next));
   const changes = [...(now.email === next.email ? [] : ["author"]), ...(now.key === next.key ? [] : ["key"])];
   const notes = [...(changes.length > 0 ? [`new ${changes.join(" and ")}`] : []), ...(step ? ["selected"] : [])];
   const text = verdict.identity.alias + (notes.length > 0 ? ` (${notes.join(", ")})` : "");

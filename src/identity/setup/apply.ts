@@ -16,6 +16,7 @@ import type { Draft } from "../draft.js";
 import { stageGuard } from "../guard/install.js";
 import { type AddOptions, prepareIdentity } from "../keys/add.js";
 import { stagePublishedHostKeys } from "../keys/host-key.js";
+import { lacksKey, stageMissingKey } from "../keys/missing-key.js";
 import { stageRename } from "../keys/rename.js";
 import { stageSelectionOf } from "../repository/select.js";
 import { stageRule } from "../rules/bind.js";
@@ -33,7 +34,7 @@ export interface ApplyOptions extends ChangeOptions, Pick<AddOptions, "passphras
 export async function applyProposal(context: Context, proposal: Proposal, options: ApplyOptions): Promise<Changed> {
   const { extras, dryRun } = options;
   // gpg may ask a person, which must not happen under the lock. It then remembers the answer.
-  if (options.vault) await readMaster(context);
+  const passphrase = options.vault ? await readMaster(context) : options.passphrase;
   return editIdentities(context, "gt setup", options, async (draft) => {
     const { change } = draft;
     await unannounced(draft, () => stageImport(draft));
@@ -43,6 +44,8 @@ export async function applyProposal(context: Context, proposal: Proposal, option
       if (existing !== alias) await stageRename(draft, existing, alias, gitDirs);
       await (identity.existing ? stageExisting(draft, identity) : stageNew(draft, identity, options));
       const staged = resolveAlias(context, loadSshConfig(context, change), alias);
+      if (lacksKey(staged) && !change.read(staged.keyFile))
+        await stageMissingKey(draft, { alias, passphrase, vault: options.vault, dryRun });
       await stagePublishedHostKeys(context, change, staged);
       if (extras.includes("sign")) await stageSigning(draft, staged, dryRun);
     }

@@ -62,7 +62,10 @@ function defaultIdentity(
       identity.key === rules.usualKeyAt(identity) &&
       (machine.usualEmail === undefined || isSameAddress(identity.email, machine.usualEmail)),
   );
-  return usual.sort((a, b) => count(b) - count(a))[0] ?? identities.find(({ key, folder }) => !key && !folder);
+  return (
+    usual.sort((a, b) => count(b) - count(a))[0] ??
+    identities.find(({ existing, key, folder }) => !existing && !key && !folder)
+  );
 }
 
 /** Of equally good ones the first is taken: the user's own rules, then owners, then folders from the deepest. */

@@ -11,6 +11,7 @@ import { aliasNames, allAliases } from "../../tools/openssh/config/aliases.js";
 import { loadSshConfig } from "../../tools/openssh/config/load.js";
 import { stageImport } from "../adoption/import.js";
 import { usableEmailOf } from "../keys/key-email.js";
+import { lacksKey } from "../keys/missing-key.js";
 import { editIdentities } from "../rules/edit.js";
 import { urlUser } from "../rules/routes.js";
 import { takeSurvey } from "../whoami/survey.js";
@@ -87,7 +88,8 @@ async function readKnown(given: Context, keyring: Keyring): Promise<Known> {
     const identities = store.identities.flatMap(({ alias: name, imported, ...author }): PlannedIdentity[] => {
       const alias = aliases.find(({ host }) => host === name);
       const key = alias?.keyFile === undefined ? undefined : keyring.inFile(alias.keyFile);
-      if (!alias || !key) return [];
+      // One that came with the dotfiles, and without its key, gets a new one.
+      if (!alias || !(key || (!imported && lacksKey(alias)))) return [];
       const server = serverAt(alias, undefined, urlUser(alias));
       const current = { name: author.name, email: author.email };
       return [{ alias: name, existing: name, applied: imported ? undefined : current, server, key, ...current }];

@@ -52,8 +52,8 @@ export function propose(context: Context, machine: Machine, all: PlannedIdentity
   };
 }
 
-export function isChanged({ alias, existing, applied, name, email }: PlannedIdentity): boolean {
-  return alias !== existing || !applied || applied.name !== name || applied.email !== email;
+export function isChanged({ alias, existing, applied, key, name, email }: PlannedIdentity): boolean {
+  return alias !== existing || !applied || !key || applied.name !== name || applied.email !== email;
 }
 
 export function changesNothing({ identities, rules, rows }: Proposal): boolean {

@@ -10,6 +10,7 @@ import { inFolder, mainRemote, type Repository, remotesOf } from "../../tools/gi
 import { sshOverride } from "../../tools/git/transport.js";
 import { parseGitUrl } from "../../tools/git/url.js";
 import { type Alias, chosenKey, resolveAlias } from "../../tools/openssh/config/aliases.js";
+import { lacksKey } from "../keys/missing-key.js";
 import { remoteScope } from "../rules/bind.js";
 import { traceConnections } from "../whoami/connection.js";
 import { aliasInUrl, decide, withOwnRewrites } from "../whoami/decision.js";
@@ -58,7 +59,7 @@ export class Observer {
     const remotes = [...(main ? [main] : []), ...others].map(({ urls }) => this.#remote(config, urls[0]));
     const email = authorEntry(config, "email");
     const decision = decide(context, this.#survey, repository);
-    const isSettled = decision?.isCompiled && decision.kind !== "default";
+    const isSettled = decision?.isCompiled && (decision.kind !== "default" || lacksKey(this.#host(decision.alias)));
     const keySource = main ? this.#keySource(config, main.urls[0]) : "usual";
     const [holdsEmail, isUsual] = [email?.scope === "local", email?.value === authorEntry(this.#usual, "email")?.value];
     return {
