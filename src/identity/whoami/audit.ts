@@ -3,6 +3,7 @@ import { findIdentity } from "../../store/store.js";
 import { type Context, warn } from "../../system/context.js";
 import { GtError, type Problem } from "../../system/errors.js";
 import { isFolder, realTarget } from "../../system/files.js";
+import { inParallel } from "../../system/parallel.js";
 import { join } from "../../system/path.js";
 import { userPath } from "../../system/paths.js";
 import { shellQuote } from "../../system/text.js";
@@ -15,8 +16,6 @@ import { decide } from "./decision.js";
 import { type Survey, takeSurvey } from "./survey.js";
 import { examine } from "./whoami.js";
 import { findWrongCommits, type WrongAddress, type WrongCommit } from "./wrong-commits.js";
-
-const AT_ONCE = 4;
 
 export interface Finding {
   path: string;
@@ -71,17 +70,13 @@ export async function auditRepositories(
   if (around) paths.add(around.root);
 
   const findings: Finding[] = [];
-  const queue = paths.values();
   let done = 0;
-  const work = async (): Promise<void> => {
-    for (const path of queue) {
-      const finding = await auditOne(inFolder(context, path), survey, addresses, onWrongCommits);
-      if (finding.problems.length + finding.commits.length > 0) findings.push(finding);
-      done += 1;
-      onProgress?.(done, paths.size);
-    }
-  };
-  await Promise.all(Array.from({ length: AT_ONCE }, work));
+  await inParallel(paths, async (path) => {
+    const finding = await auditOne(inFolder(context, path), survey, addresses, onWrongCommits);
+    if (finding.problems.length + finding.commits.length > 0) findings.push(finding);
+    done += 1;
+    onProgress?.(done, paths.size);
+  });
   return { repositories: paths.size, findings: findings.sort((a, b) => (a.path < b.path ? -1 : 1)) };
 }
 
