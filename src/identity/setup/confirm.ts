@@ -1,14 +1,14 @@
 import type { Context } from "../../system/context.js";
 import type { Problem } from "../../system/errors.js";
-import { inParallel } from "../../system/parallel.js";
 import { dirname } from "../../system/path.js";
 import { tildePath } from "../../system/paths.js";
 import { shellQuote } from "../../system/text.js";
 import { readGlobalConfig } from "../../tools/git/config.js";
 import { takeSurvey } from "../whoami/survey.js";
 import { Keyring } from "./keyring.js";
-import { isSameAddress } from "./model.js";
+import { isSameAddress, type Sighting } from "./model.js";
 import type { Proposal, Row } from "./propose.js";
+import type { Outcome } from "./rule-set.js";
 import { Observer } from "./sighting.js";
 
 /** The proposal came from a model of git. This asks git itself, and returns where it does otherwise. */
@@ -17,17 +17,22 @@ export async function confirmProposal(context: Context, { rows }: Proposal): Pro
   const observer = new Observer(context, survey, new Keyring(context), usual);
   const problems: Problem[] = [];
   const examples = new Map(rows.filter(({ verdict }) => verdict.kind !== "free").map((row) => [kindOf(row), row]));
-  await inParallel(examples.values(), async ({ repository: { path }, next }) => {
-    const { email, keys } = await observer.sight(path);
-    const wanted = next.key && "id" in next.key ? next.key : undefined;
-    const fault = !isSameAddress(email, next.email)
-      ? `commits as ${email ?? "nobody"}, not as ${next.email ?? "nobody"}`
-      : wanted && !keys.some(({ id }) => id === wanted.id) && "connects with another key than was proposed";
-    if (!fault) return;
-    const fix = `gt -C ${shellQuote(path)} whoami   # or, to undo the whole setup: gt backup restore`;
-    problems.push({ id: "not-as-proposed", message: `${tildePath(context, path)} now ${fault}.`, fix });
+  const expected = new Map(Array.from(examples.values(), ({ repository, next }) => [repository.path, next]));
+  await observer.sightAll([...expected.keys()], (batch) => {
+    for (const sighting of batch) {
+      const fault = faultOf(sighting, expected.get(sighting.path) as Outcome);
+      const fix = `gt -C ${shellQuote(sighting.path)} whoami   # or, to undo the whole setup: gt backup restore`;
+      if (fault)
+        problems.push({ id: "not-as-proposed", message: `${tildePath(context, sighting.path)} now ${fault}.`, fix });
+    }
   });
   return problems;
+}
+
+function faultOf({ email, keys }: Sighting, { email: wantedEmail, key }: Outcome): string | undefined {
+  if (!isSameAddress(email, wantedEmail)) return `commits as ${email ?? "nobody"}, not as ${wantedEmail ?? "nobody"}`;
+  const isOtherKey = key && "id" in key && !keys.some(({ id }) => id === key.id);
+  return isOtherKey ? "connects with another key than was proposed" : undefined;
 }
 
 /** git treats repositories alike that lie side by side, with the same owners and no settings of their own. */

@@ -2,9 +2,8 @@ import type { Rule } from "../../store/types.js";
 import { type Context, warn } from "../../system/context.js";
 import { GtError } from "../../system/errors.js";
 import { isFolder, realTarget } from "../../system/files.js";
-import { inParallel } from "../../system/parallel.js";
 import { join } from "../../system/path.js";
-import { tildePath, userPath } from "../../system/paths.js";
+import { userPath } from "../../system/paths.js";
 import { readGlobalConfig } from "../../tools/git/config.js";
 import { workTreesBelow } from "../../tools/git/discover.js";
 import { aliasNames, allAliases } from "../../tools/openssh/config/aliases.js";
@@ -37,23 +36,22 @@ export async function lookAround(context: Context, folders: string[], onProgress
     ...known.identities.map(({ email }) => email),
     ...keyring.all.map(({ publicKey }) => usableEmailOf(publicKey)),
   ];
-  await inParallel(paths, async (path) => {
-    try {
-      const sighting = await observer.sight(path);
-      // An address that was chosen for a repository says more than its history.
-      const isOpen = sighting.emailSource === "usual" && !sighting.settledAs;
-      authors.set(sighting, isOpen ? await recentAuthors(context, path) : []);
-      own.push(sighting.email, ...committedHere(path));
-    } catch (error) {
-      if (!(error instanceof GtError)) throw error;
-      warn(context, `${tildePath(context, path)} was left out. ${error.message}`);
-    }
-    onProgress?.(authors.size, paths.length);
+  const repositories: Sighting[] = [];
+  await observer.sightAll(paths, async (batch) => {
+    // An address that was chosen for a repository says more than its history.
+    const open = batch.filter(({ emailSource, settledAs }) => emailSource === "usual" && !settledAs);
+    const recent = await recentAuthors(
+      context,
+      open.map(({ path }) => path),
+    );
+    for (const [index, sighting] of open.entries()) authors.set(sighting, recent[index] ?? []);
+    own.push(...batch.flatMap(({ email, path }) => [email, ...committedHere(path)]));
+    onProgress?.(repositories.push(...batch), paths.length);
   });
   const spellings = new Map(own.flatMap((email) => (email ? [[email.toLowerCase(), email] as const] : [])));
   for (const [sighting, recent] of authors)
     sighting.pastEmail = mostCommon(recent.flatMap((email) => spellings.get(email.toLowerCase()) ?? []));
-  const repositories = [...authors.keys()].sort((a, b) => (a.path < b.path ? -1 : 1));
+  repositories.sort((a, b) => (a.path < b.path ? -1 : 1));
   return { ...known, usualName, usualEmail, repositories, keys: keyring.all, answers: new Map() };
 }
 

@@ -1,11 +1,13 @@
-// What one repository is today. A home may hold hundreds, so each costs two programs, and what they share is asked once.
-import type { Context } from "../../system/context.js";
+// What one repository is today. A home may hold hundreds, so git is run in batches, and what they share is asked once.
+import { type Context, warn } from "../../system/context.js";
 import { GtError } from "../../system/errors.js";
 import { readFile } from "../../system/files.js";
+import { inParallel } from "../../system/parallel.js";
 import { join, resolve } from "../../system/path.js";
+import { tildePath } from "../../system/paths.js";
 import { canonicalHost, knownForge } from "../../tools/forge/hosts.js";
-import { type ConfigEntry, lastEntry, readConfig } from "../../tools/git/config.js";
-import { git } from "../../tools/git/git.js";
+import { type ConfigEntry, lastEntry, readConfigs } from "../../tools/git/config.js";
+import { gitInEach } from "../../tools/git/each.js";
 import { inFolder, mainRemote, type Repository, remotesOf } from "../../tools/git/repository.js";
 import { sshOverride } from "../../tools/git/transport.js";
 import { parseGitUrl } from "../../tools/git/url.js";
@@ -18,6 +20,7 @@ import type { Survey } from "../whoami/survey.js";
 import type { Keyring } from "./keyring.js";
 import type { Key, RemoteSighting, Server, Sighting } from "./model.js";
 
+const BATCH = 25;
 const RECENT_COMMITS = 200;
 
 export function serverAt(host: Alias, port?: number, user?: string): Server {
@@ -47,10 +50,26 @@ export class Observer {
     [this.#context, this.#survey, this.#keyring, this.#usual] = [context, survey, keyring, usual];
   }
 
-  async sight(path: string): Promise<Sighting> {
-    const context = inFolder(this.#context, path);
+  /** Each batch is heard of as it is done. A repository whose config git cannot read is left out, with a warning. */
+  async sightAll(paths: string[], onBatch: (sightings: Sighting[]) => Promise<void> | void): Promise<void> {
+    const batches = Array.from({ length: Math.ceil(paths.length / BATCH) }, (_, at) =>
+      paths.slice(at * BATCH, (at + 1) * BATCH),
+    );
+    await inParallel(batches, async (batch) => {
+      const configs = await readConfigs(this.#context, batch);
+      const sightings: Sighting[] = [];
+      for (const [index, path] of batch.entries()) {
+        const config = configs[index];
+        if (config) sightings.push(await this.#sight(path, config));
+        else warn(this.#context, `${tildePath(this.#context, path)} is left out, since git cannot read its config.`);
+      }
+      await onBatch(sightings);
+    });
+  }
+
+  async #sight(path: string, listed: ConfigEntry[]): Promise<Sighting> {
     const gitDir = join(path, ".git");
-    const config = (await readConfig(context)).map((entry) =>
+    const config = listed.map((entry) =>
       entry.scope === "local" && entry.file ? { ...entry, file: resolve(path, entry.file) } : entry,
     );
     const repository = { root: path, gitDir, commonDir: gitDir, configFile: join(gitDir, "config"), config };
@@ -58,7 +77,7 @@ export class Observer {
     const others = remotesOf(config).filter(({ name }) => name !== main?.name);
     const remotes = [...(main ? [main] : []), ...others].map(({ urls }) => this.#remote(config, urls[0]));
     const email = authorEntry(config, "email");
-    const decision = decide(context, this.#survey, repository);
+    const decision = decide(this.#context, this.#survey, repository);
     const isSettled = decision?.isCompiled && (decision.kind !== "default" || lacksKey(this.#host(decision.alias)));
     const keySource = main ? this.#keySource(config, main.urls[0]) : "usual";
     const [holdsEmail, isUsual] = [email?.scope === "local", email?.value === authorEntry(this.#usual, "email")?.value];
@@ -143,8 +162,8 @@ export function committedHere(path: string): string[] {
   return [...new Set(Array.from(log.matchAll(/ <([^<>\s]+)> \d+ \S+\tcommit/g), ([, email = ""]) => email))];
 }
 
-/** The authors of the latest commits, newest first, colleagues among them. */
-export async function recentAuthors(context: Context, path: string): Promise<string[]> {
+/** For each repository, the authors of its latest commits, colleagues among them. */
+export async function recentAuthors(context: Context, paths: string[]): Promise<string[][]> {
   const args = ["log", `-${RECENT_COMMITS}`, "--no-mailmap", "--no-show-signature", "--format=%ae", "--branches", "--"];
-  return (await git(inFolder(context, path), args, { expect: "any" })).stdout.split("\n");
+  return (await gitInEach(context, paths, args)).map((text = "") => text.split("\n"));
 }

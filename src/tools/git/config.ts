@@ -2,6 +2,7 @@ import { existsSync } from "node:fs";
 import type { Context } from "../../system/context.js";
 import { dirname, join, normalize, resolve, respell } from "../../system/path.js";
 import { configHome, userPath } from "../../system/paths.js";
+import { gitInEach } from "./each.js";
 import { git } from "./git.js";
 
 export interface ConfigEntry {
@@ -12,6 +13,8 @@ export interface ConfigEntry {
   /** `undefined` for a value from the command line or the environment. */
   file: string | undefined;
 }
+
+const LISTING = ["--list", "--null", "--show-scope", "--show-origin"];
 
 /** Makes git behave as outside any repository, wherever it starts. */
 export const NO_REPOSITORY = { GIT_DIR: "/dev/null", GIT_WORK_TREE: undefined, GIT_COMMON_DIR: undefined };
@@ -44,8 +47,17 @@ export async function readConfigFile(context: Context, file: string): Promise<Co
   return list({ ...context, env: { ...context.env, ...NO_REPOSITORY } }, ["--file", file, "--includes"]);
 }
 
+/** `readConfig` for many repositories at once. `undefined` where git cannot read it. */
+export async function readConfigs(context: Context, folders: string[]): Promise<(ConfigEntry[] | undefined)[]> {
+  const lists = await gitInEach(context, folders, ["config", ...LISTING]);
+  return lists.map((text) => (text === undefined ? undefined : entriesIn(text)));
+}
+
 async function list(context: Context, args: string[]): Promise<ConfigEntry[]> {
-  const { stdout } = await git(context, ["config", ...args, "--list", "--null", "--show-scope", "--show-origin"]);
+  return entriesIn((await git(context, ["config", ...args, ...LISTING])).stdout);
+}
+
+function entriesIn(stdout: string): ConfigEntry[] {
   // A relative include leaves `..` in its path. Most paths need no such work.
   const normalized = (path: string): string => (/\.\/|\/\/|\\/.test(path) ? normalize(path) : respell(path));
   return Array.from(stdout.matchAll(/([^\0]*)\0([^\0]*)\0([^\0\n]*)(?:\n([^\0]*))?\0/g), (match) => {

@@ -70,6 +70,18 @@ test("a hand-made includeIf becomes a rule, and a key that lives in the agent al
   expect(forge.log()).toHaveLength(2);
 });
 
+test("a repository that git cannot read, or one with an odd name, does not disturb the rest", async () => {
+  const { home, clone } = await usedLaptop();
+  for (const folder of ["a", "b", "it's $(odd)\nnamed"]) await clone(folder, "sam/blog");
+  home.write("a/.git/config", "[broken");
+  const { stdout, stderr } = await home.gt(["setup", "--offline", "--json"]);
+  expect(stderr).toContain("~/a is left out");
+  expect(JSON.parse(stdout).repositories).toMatchObject([
+    { path: home.at("b"), alias: "personal" },
+    { alias: "personal" },
+  ]);
+});
+
 test("with nothing to go by and nobody to ask, it says what to run", async () => {
   const home = newHome();
   expect(await home.gt(["setup", "--yes"])).toMatchObject({
