@@ -34,7 +34,7 @@ export function warnOfRuleLimits(draft: Draft, rule: Rule): void {
       );
     }
     change.inform(
-      `A fork whose upstream is under this rule gets the author of "${rule.alias}" too. \`gt audit\` finds such forks, and the guard stops their commits.`,
+      `A fork whose upstream is under ${rule.remote} gets the author of "${rule.alias}" too. \`gt audit\` finds such forks, and the guard stops their commits.`,
     );
     return;
   }
