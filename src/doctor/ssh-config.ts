@@ -1,5 +1,6 @@
 import { statSync } from "node:fs";
 import type { Draft } from "../identity/draft.js";
+import { mendAlias } from "../identity/keys/mend-alias.js";
 import { isGitIdentity } from "../identity/rules/list.js";
 import type { Survey } from "../identity/whoami/survey.js";
 import { isDeployAlias } from "../store/deploy-alias.js";
@@ -8,17 +9,13 @@ import type { Context } from "../system/context.js";
 import { isFolder } from "../system/files.js";
 import { sshDir } from "../system/paths.js";
 import { platformOf } from "../system/platform.js";
-import { type Alias, resolveAlias } from "../tools/openssh/config/aliases.js";
-import { setInHostBlock } from "../tools/openssh/config/host-block.js";
+import type { Alias } from "../tools/openssh/config/aliases.js";
 import { ignoreForEveryHost, unignoredLine } from "../tools/openssh/config/ignore-unknown.js";
-import { isolate, privateControlPath, sharedControlPath } from "../tools/openssh/config/isolation.js";
-import { type Block, loadSshConfig, place, type SshConfig } from "../tools/openssh/config/load.js";
+import { type Block, place, type SshConfig } from "../tools/openssh/config/load.js";
 import { mainConfigPath } from "../tools/openssh/config/location.js";
 import { refusalOf } from "../tools/openssh/config/refusal.js";
-import { argumentOf, isYes } from "../tools/openssh/config/resolve.js";
 import { DOCTOR_FIX, overridingSettings, wrongAccountRisks } from "../tools/openssh/config/risks.js";
-import { type KeyFile, tryReadKeyFile } from "../tools/openssh/key-file.js";
-import { keyLine } from "../tools/openssh/public-key.js";
+import type { KeyFile } from "../tools/openssh/key-file.js";
 import { type Finding, finding, fromProblem, orOk } from "./check.js";
 import { modeFinding } from "./keys.js";
 
@@ -116,25 +113,4 @@ export function checkAliases(context: Context, survey: Survey, keys: Map<string,
     ];
   });
   return orOk(findings, "aliases", "Each alias offers its own key and no other.");
-}
-
-function mendAlias({ context, change }: Draft, name: string, goesByKey: boolean): void {
-  const current = (): Alias => resolveAlias(context, loadSshConfig(context, change), name);
-  const keywords = overridingSettings(loadSshConfig(context, change), current()).map(({ keyword }) => keyword);
-  const set = (keyword: string, value: string): void => {
-    setInHostBlock(context, change, name, [keyword, value]);
-    keywords.push(keyword.toLowerCase());
-    change.inform(`"${name}" now has "${keyword} ${value}".`);
-  };
-  if (goesByKey && current().keyFile) {
-    if (!isYes(argumentOf(current(), "identitiesonly"))) set("IdentitiesOnly", "yes");
-    if (sharedControlPath(current())) set("ControlPath", privateControlPath(context, name));
-  }
-  isolate(context, change, name, keywords);
-
-  const key = tryReadKeyFile(current().keyFile, change);
-  if (key?.hasStalePublicFile && key.publicKey) {
-    change.write(`${key.path}.pub`, `${keyLine(key.publicKey)}\n`);
-    change.inform(`${key.path}.pub now matches its private key.`);
-  }
 }

@@ -19,7 +19,7 @@ const NO_FOLDER = "-";
 /** Adds an identity, with a key to be made, for each account that the person names. */
 export async function askAccounts(context: Context, machine: Machine, identities: PlannedIdentity[]): Promise<void> {
   const name = await askName(identities.find((identity) => identity.name)?.name ?? machine.usualName);
-  const listed = await askText("The email of each account, your main one first", {
+  const listed = await askText("The email of each account, the main one first, with spaces between", {
     fault: (text) =>
       text === ""
         ? "One is needed, such as: me@home.example me@work.example"

@@ -64,12 +64,13 @@ function outcomeText({ email = "no author", key }: Outcome): string {
   return key && "id" in key ? `${email}, ${keyName(key)}` : email;
 }
 
-function nextText({ verdict, now, next, step, repository }: Row): Span {
+function nextText({ verdict, alias, now, next, step, repository }: Row): Span {
   if (verdict.kind === "doubtful")
     return paint("yellow", `${isSameOutcome(now, next) ? "as it is" : outcomeText(next)} (in doubt)`);
   if (verdict.kind === "free") return next.email ?? "as it is";
   if (verdict.kind === "stays")
     return repository.settledAs ?? (isSameOutcome(now, next) ? "as it is" : outcomeText(next));
+  if (alias !== verdict.identity.alias && isSameOutcome(now, next)) return "as it is";
   const changes = [...(now.email === next.email ? [] : ["author"]), ...(now.key === next.key ? [] : ["key"])];
   const notes = [...(changes.length > 0 ? [`new ${changes.join(" and ")}`] : []), ...(step ? ["selected"] : [])];
   const text = verdict.identity.alias + (notes.length > 0 ? ` (${notes.join(", ")})` : "");
@@ -91,9 +92,12 @@ export function proposalJson(machine: Machine, { identities, rules, rows }: Prop
       isNew: identity.existing === undefined,
     })),
     rules: rules.map(({ alias, dir = null, remote = null }) => ({ alias, dir, remote })),
-    repositories: rows.map(({ repository, verdict, now, next, step }) => ({
+    repositories: rows.map(({ repository, verdict, alias, now, next, step }) => ({
       path: repository.path,
-      alias: verdict.kind === "sure" ? verdict.identity.alias : (repository.settledAs ?? null),
+      alias:
+        (verdict.kind === "sure" && (alias === verdict.identity.alias || !isSameOutcome(now, next))
+          ? verdict.identity.alias
+          : repository.settledAs) ?? null,
       now: outcome(now),
       next: outcome(next),
       isSelected: step === "select",

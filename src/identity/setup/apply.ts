@@ -3,12 +3,14 @@ import { readMaster } from "../../secrets/vault/vault.js";
 import { changeEmail, ensureIdentity } from "../../store/store.js";
 import type { Changed, ChangeOptions } from "../../system/change/transact.js";
 import type { Context } from "../../system/context.js";
+import { isWritable } from "../../system/files.js";
 import { join } from "../../system/path.js";
 import { sshDir } from "../../system/paths.js";
 import { editConfig, readStagedConfig } from "../../tools/git/config-edit.js";
 import { inFolder, requireRepository } from "../../tools/git/repository.js";
 import { type Alias, resolveAlias } from "../../tools/openssh/config/aliases.js";
 import { loadSshConfig } from "../../tools/openssh/config/load.js";
+import { wrongAccountRisks } from "../../tools/openssh/config/risks.js";
 import { tryReadKeyFile } from "../../tools/openssh/key-file.js";
 import { keyLine, shortType } from "../../tools/openssh/public-key.js";
 import { stageImport } from "../adoption/import.js";
@@ -16,6 +18,7 @@ import type { Draft } from "../draft.js";
 import { stageGuard } from "../guard/install.js";
 import { type AddOptions, prepareIdentity } from "../keys/add.js";
 import { stagePublishedHostKeys } from "../keys/host-key.js";
+import { mendAlias } from "../keys/mend-alias.js";
 import { lacksKey, stageMissingKey } from "../keys/missing-key.js";
 import { stageRename } from "../keys/rename.js";
 import { stageSelectionOf } from "../repository/select.js";
@@ -67,9 +70,21 @@ async function unannounced({ change }: Draft, step: () => Promise<unknown>): Pro
 async function stageExisting(draft: Draft, { alias, name, email }: PlannedIdentity): Promise<void> {
   const record = ensureIdentity(draft.store, alias);
   // Its hand-made rules stay imported, unless the proposal names them: they may cover a repository that is to stay.
-  if (record.imported) Object.assign(record, { imported: undefined, email });
+  if (record.imported) {
+    Object.assign(record, { imported: undefined, email });
+    mendIfRisky(draft, alias);
+  }
   record.name = name;
   changeEmail(record, email);
+}
+
+/** A hand-written alias may let ssh offer other keys too. One that gt cannot edit gets a warning from its rule. */
+function mendIfRisky(draft: Draft, name: string): void {
+  const { context, change } = draft;
+  const config = loadSshConfig(context, change);
+  const isEditable = config.named.get(name)?.every(({ header }) => header && isWritable(header.file));
+  if (isEditable && wrongAccountRisks(context, resolveAlias(context, config, name)).length > 0)
+    mendAlias(draft, name, true);
 }
 
 async function stageNew(draft: Draft, identity: PlannedIdentity, options: ApplyOptions): Promise<void> {

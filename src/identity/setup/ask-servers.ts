@@ -9,8 +9,10 @@ import { openWrapper, wrapperCommand } from "../../tools/openssh/wrapper/open.js
 import { answerId, type Key, type Machine, type Server, serverOf } from "./model.js";
 
 /** The servers that the repositories use and gt's rules have yet to cover. No other is ever asked. */
-export function serversToAsk({ repositories, keys }: Machine): Server[] {
-  const servers = repositories.flatMap((each) => (each.settledAs || keys.length === 0 ? [] : (serverOf(each) ?? [])));
+export function serversToAsk({ repositories }: Machine): Server[] {
+  const servers = repositories.flatMap((each) =>
+    each.settledAs || each.keys.length === 0 ? [] : (serverOf(each) ?? []),
+  );
   return [...new Map(servers.map((server) => [server.id, server])).values()];
 }
 

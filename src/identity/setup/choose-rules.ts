@@ -62,8 +62,17 @@ function defaultIdentity(
       identity.key === rules.usualKeyAt(identity) &&
       (machine.usualEmail === undefined || isSameAddress(identity.email, machine.usualEmail)),
   );
+  // Where every clone goes through an alias, and ssh has no key of its own to offer, the usual address decides.
+  const hasPlainKey = machine.keys.some(({ file = "" }) => /\/id_[a-z\d]+(_sk)?$/.test(file));
+  const byAddress = identities.filter(
+    (identity) =>
+      !hasPlainKey &&
+      !rules.usualKeyAt(identity) &&
+      count(identity) > 0 &&
+      isSameAddress(identity.email, machine.usualEmail),
+  );
   return (
-    usual.sort((a, b) => count(b) - count(a))[0] ??
+    (usual.length > 0 ? usual : byAddress).sort((a, b) => count(b) - count(a))[0] ??
     identities.find(({ existing, key, folder }) => !existing && !key && !folder)
   );
 }

@@ -1,6 +1,4 @@
-// Who works on this machine: one identity for each key that a server is reached with, and its address.
-import { emailFault } from "../../store/author.js";
-import { usableEmailOf } from "../keys/key-email.js";
+import { addressInComment, settleAddresses, usable } from "./addresses.js";
 import {
   accountOf,
   isSameAddress,
@@ -34,8 +32,7 @@ export function findIdentities(machine: Machine): PlannedIdentity[] {
       owners.find(({ alias }) => alias === repository.remotes[0]?.alias) ?? owners[0] ?? add(server, key);
     users.set(identity, [...(users.get(identity) ?? []), repository]);
   }
-  for (const [identity, repositories] of users)
-    if (!identity.applied) identity.email = addressOf(machine, identity, repositories);
+  settleAddresses(machine, identities, users);
 
   // An account that no repository uses yet may be the one that some of them were meant for.
   for (const server of new Map(identities.map(({ server }) => [server.id, server])).values()) {
@@ -63,36 +60,4 @@ export function findIdentities(machine: Machine): PlannedIdentity[] {
     identity.alias ||= suggestAlias(clues, [...machine.takenNames, ...identities.map(({ alias }) => alias)]);
   }
   return identities;
-}
-
-/** The usual address says little of a key that was chosen for its repositories: they have it for want of another. */
-function addressOf(machine: Machine, identity: PlannedIdentity, repositories: Sighting[]): string | undefined {
-  const usual = usable(machine.usualEmail);
-  if (usual && repositories.some(({ keySource, emailSource }) => keySource === "usual" && emailSource === "usual"))
-    return usual;
-  const chosen = repositories.flatMap(({ email, emailSource }) =>
-    emailSource === "usual" ? [] : (usable(email) ?? []),
-  );
-  const past = repositories.flatMap(({ pastEmail }) =>
-    isSameAddress(pastEmail, usual) ? [] : (usable(pastEmail) ?? []),
-  );
-  const hasCommitted = repositories.some(({ pastEmail }) => pastEmail !== undefined);
-  const stated = identity.email ?? (identity.key && addressInComment(identity.key));
-  return (
-    mostCommon([...chosen, ...past]) ?? (stated && !isMachines(stated) ? stated : hasCommitted ? usual : undefined)
-  );
-}
-
-function addressInComment({ publicKey }: Key): string | undefined {
-  const email = usableEmailOf(publicKey);
-  return email && !isMachines(email) ? email : undefined;
-}
-
-/** ssh-keygen's own comment, and git's guess, are the login at the machine's name. */
-function isMachines(email: string): boolean {
-  return /@([^.]+|.+\.(local|lan|localdomain|home|internal|\(none\)))$/i.test(email);
-}
-
-function usable(email: string | undefined): string | undefined {
-  return email && !emailFault(email) ? email : undefined;
 }

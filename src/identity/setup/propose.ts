@@ -9,6 +9,8 @@ import type { Verdicts } from "./verdicts.js";
 export interface Row {
   repository: Sighting;
   verdict: Verdict;
+  /** The identity that gt will apply there, if any. */
+  alias: string | undefined;
   now: Outcome;
   next: Outcome;
   /** What it takes beyond the rules: a selection, or its present author written into its own config. */
@@ -33,12 +35,13 @@ export function propose(context: Context, machine: Machine, all: PlannedIdentity
   const needed = new Set(chosen.map(({ identity }) => identity));
   const rows = [...verdicts].map(([repository, verdict]): Row => {
     const [now, ruled] = [outcomeNow(machine, repository), rules.forRepository(repository)];
-    const row = { repository, verdict, now, next: ruled, step: undefined };
+    const alias = repository.isSelected ? repository.settledAs : rules.identityOf(repository)?.alias;
+    const row = { repository, verdict, alias, now, next: ruled, step: undefined };
     if (verdict.kind === "sure") {
       const next = outcomeAs(verdict.identity, repository);
       if (isSameOutcome(ruled, next)) return row;
       needed.add(verdict.identity);
-      return { ...row, next, step: "select" };
+      return { ...row, alias: verdict.identity.alias, next, step: "select" };
     }
     // An alias in a URL brings its author, whatever the rules are.
     const losesAuthor =

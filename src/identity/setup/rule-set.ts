@@ -91,6 +91,14 @@ export class RuleSet {
       ?.identity;
   }
 
+  /** The same, where an alias in a URL beats the rules. */
+  identityOf(repository: Sighting): PlannedIdentity | undefined {
+    const named = repository.remotes.flatMap(
+      ({ alias }) => this.#applied.find(({ existing, email }) => alias && email && existing === alias) ?? [],
+    );
+    return named[0] ?? this.authorOf(repository);
+  }
+
   /** What a new plain clone of the repository, in the same place, would get. */
   forFreshClone(repository: Sighting): Outcome {
     const key = this.#usualKeys.get(serverOf(repository)?.id);
@@ -103,12 +111,9 @@ export class RuleSet {
     const selected = repository.isSelected && this.#applied.find(({ existing }) => existing === repository.settledAs);
     if (selected) return isSameAddress(now.email, selected.applied?.email) ? { ...now, email: selected.email } : now;
     const ruled = this.#over(repository, now);
-    const named = repository.remotes.flatMap(
-      ({ alias }) => this.#applied.find(({ existing }) => alias && existing === alias) ?? [],
-    );
     const isNamed = repository.remotes[0]?.alias !== undefined;
     return {
-      email: repository.holdsEmail ? now.email : (named.find(({ email }) => email)?.email ?? ruled.email),
+      email: repository.holdsEmail ? now.email : (this.identityOf(repository)?.email ?? ruled.email),
       key: isNamed || repository.keySource === "own" ? now.key : ruled.key,
     };
   }

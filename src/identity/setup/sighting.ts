@@ -20,6 +20,8 @@ import type { Survey } from "../whoami/survey.js";
 import type { Keyring } from "./keyring.js";
 import type { Key, RemoteSighting, Server, Sighting } from "./model.js";
 
+/** An ssh command with its own way to the host reaches a server that its URL does not name. */
+const LEADS_ELSEWHERE = /\s-([pJl]|F(?!\s*(\/dev\/null|none))|o\s*["']?([Pp]ort|[Hh]ost[Nn]ame|[Pp]roxy|[Uu]ser\b))/;
 const BATCH = 25;
 const RECENT_COMMITS = 200;
 
@@ -139,7 +141,8 @@ export class Observer {
       const config = [...deciding, { key: "remote.origin.url", value: url, scope: "local", file: undefined }];
       const context = inFolder(this.#context, repository.root);
       const connection = (await traceConnections(context, this.#survey, { ...repository, config }))[0]?.connection;
-      if (!connection?.isSsh || connection.override?.isOpaque) return [];
+      if (!connection?.isSsh || connection.override?.isOpaque || LEADS_ELSEWHERE.test(connection.override?.value ?? ""))
+        return [];
       const named = connection.key && this.#keyring.inFile(connection.key.value);
       const offered = await this.#keyring.offeredTo(this.#host(parseGitUrl(connection.effectiveUrl).host));
       // A key that was named for this repository is the one that was meant, whatever an agent slips in before it.

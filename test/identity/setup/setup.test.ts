@@ -1,4 +1,4 @@
-import { rmSync } from "node:fs";
+import { renameSync, rmSync } from "node:fs";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { newHome, STATE } from "../../support/fixtures.js";
@@ -68,6 +68,45 @@ test("a hand-made includeIf becomes a rule, and a key that lives in the agent al
   expect(result).toMatchObject({ problems: [], connections: [{ account: "sam-acme" }, { account: "sam" }] });
   expect([await who(blog), await who(app)]).toEqual([PERSONAL, WORK]);
   expect(forge.log()).toHaveLength(2);
+});
+
+test("a clone in the wrong folder is in doubt, and gives its account no other address", async () => {
+  const { home, forge, clone, who } = await usedLaptop();
+  for (const ending of ["", ".pub"])
+    renameSync(home.at(`.ssh/id_ed25519${ending}`), home.at(`.ssh/id_ed25519_me${ending}`));
+  const block = `Host me\n  HostName 127.0.0.1\n  Port ${forge.port}\n  User git\n  IdentityFile ~/.ssh/id_ed25519_me\n`;
+  home.write(".ssh/config", home.read(".ssh/config") + block);
+  home.write("work.inc", `[user]\n\temail = ${WORK_EMAIL}\n`);
+  await home.git(["config", "--global", "includeIf.gitdir:~/work/.path", "~/work.inc"]);
+  const app = await clone("work/app", "acme/app", { through: "alias" });
+  const mine = [];
+  for (const folder of ["code/blog", "code/dots", "work/game"]) {
+    mine.push(await clone(folder, "sam/blog"));
+    await home.git(["remote", "set-url", "origin", "git@me:sam/blog.git"], mine.at(-1));
+  }
+  const { identities, repositories } = await home.json(["setup", "--yes"]);
+  expect(identities.map(({ alias, email }) => `${alias} ${email}`).sort()).toEqual([
+    `me ${HOME_EMAIL}`,
+    `work ${WORK_EMAIL}`,
+  ]);
+  expect(repositories.filter(({ doubt }) => doubt).map(({ path }) => path)).toEqual([home.at("work/game")]);
+  expect([await who(app), await who(mine[0]), await who(mine[2])]).toEqual([WORK, PERSONAL, `${WORK_EMAIL} sam`]);
+  expect(await who(await clone("new", "sam/blog"))).toBe(PERSONAL);
+  expect((await home.resolve("me")).identitiesonly).toEqual(["yes"]);
+});
+
+test("a repository whose own ssh command takes another way is in doubt, and its URL's host is not asked", async () => {
+  const { home, forge, clone } = await usedLaptop();
+  forge.answer(home.read(".ssh/id_ed25519.pub"), `touch ${home.at("asked")}`);
+  await home.git(
+    ["config", "core.sshCommand", "ssh -i ~/.ssh/id_ed25519_work -J bastion.invalid"],
+    await clone("app", "acme/app"),
+  );
+  expect(await home.json(["setup"])).toMatchObject({
+    rules: [],
+    repositories: [{ doubt: expect.stringContaining("cannot tell") }],
+  });
+  expect(home.exists("asked")).toBe(false);
 });
 
 test("a repository that git cannot read, or one with an odd name, does not disturb the rest", async () => {
