@@ -112,7 +112,7 @@ test("under any rules, git and ssh take author, signing key and SSH key from the
       }).toEqual({
         url,
         email: `${name ?? "usual"}@example.com`,
-        key: name && home.at(`.ssh/id_ed25519_${name}`),
+        key: name && `~/.ssh/id_ed25519_${name}`,
         signs: String(sign !== "off"),
       });
       // git's rewrites mind case, so here the rules do not decide whether HTTPS stays.
