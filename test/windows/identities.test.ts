@@ -66,6 +66,28 @@ test("rules, whoami, the guard and removal take Windows' paths, and write none w
   expect(await home.git(["config", "user.email"], app)).toBe("zoe@home.example");
 });
 
+test("setup finds the repositories, and gives a folder its rule", async () => {
+  const home = await newWindowsHome();
+  const forge = await startForge(home);
+  forge.addKey("sam", await home.keygen(".ssh/id_ed25519"));
+  forge.addKey("sam-acme", await home.keygen(".ssh/id_ed25519_work", { comment: "sam@acme.example" }));
+  home.write(
+    ".ssh/config",
+    `Host work\n  HostName 127.0.0.1\n  Port ${forge.port}\n  IdentityFile ~/.ssh/id_ed25519_work\n`,
+  );
+  home.write(".gitconfig", "[user]\n\tname = Sam\n\temail = sam@gmail.com\n");
+  await home.repository("blog", { origin: forge.url("sam/blog") });
+  for (const owner of ["north", "south"])
+    await home.repository(`work/${owner}`, { origin: `git@work:${owner}/app.git` });
+  const { rules, problems, connections } = await home.json(["setup", "--yes"]);
+  expect({ rules, problems, connections }).toMatchObject({
+    rules: [{ alias: "personal" }, { alias: "work", dir: `${PROFILE}/work` }],
+    problems: [],
+    connections: [{ account: "sam" }, { account: "sam-acme" }],
+  });
+  expect(await home.git(["config", "user.email"], await home.repository("work/new"))).toBe("sam@acme.example");
+});
+
 test("the script for a real Windows machine runs to its end", async () => {
   const home = await newWindowsHome();
   home.write("journey.cjs", readFileSync(new URL("journey.cjs", import.meta.url)));

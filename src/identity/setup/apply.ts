@@ -27,7 +27,7 @@ import { editIdentities } from "../rules/edit.js";
 import { trustSigningKey } from "../signing/setup.js";
 import type { Extra } from "./extras.js";
 import type { PlannedIdentity } from "./model.js";
-import type { Proposal, Row } from "./propose.js";
+import { changesNothing, type Proposal, type Row } from "./propose.js";
 
 export interface ApplyOptions extends ChangeOptions, Pick<AddOptions, "passphrase" | "vault"> {
   extras: Extra[];
@@ -36,6 +36,7 @@ export interface ApplyOptions extends ChangeOptions, Pick<AddOptions, "passphras
 /** Makes it all one change, and so one backup. */
 export async function applyProposal(context: Context, proposal: Proposal, options: ApplyOptions): Promise<Changed> {
   const { extras, dryRun } = options;
+  if (changesNothing(proposal) && extras.length === 0) return { change: { applied: !dryRun, files: [], effects: [] } };
   // gpg may ask a person, which must not happen under the lock. It then remembers the answer.
   const passphrase = options.vault ? await readMaster(context) : options.passphrase;
   return editIdentities(context, "gt setup", options, async (draft) => {
@@ -67,10 +68,10 @@ async function unannounced({ change }: Draft, step: () => Promise<unknown>): Pro
   change.notices.length = count;
 }
 
-async function stageExisting(draft: Draft, { alias, name, email }: PlannedIdentity): Promise<void> {
+async function stageExisting(draft: Draft, { alias, applied, name, email }: PlannedIdentity): Promise<void> {
   const record = ensureIdentity(draft.store, alias);
   // Its hand-made rules stay imported, unless the proposal names them: they may cover a repository that is to stay.
-  if (record.imported) {
+  if (!applied) {
     Object.assign(record, { imported: undefined, email });
     mendIfRisky(draft, alias);
   }

@@ -27,9 +27,17 @@ export function findIdentities(machine: Machine): PlannedIdentity[] {
   for (const repository of machine.repositories) {
     const [server, key] = [serverOf(repository), keyInUse(machine, repository)];
     if (!server || !key || repository.settledAs) continue;
-    const owners = withKey(server, key);
-    const identity =
-      owners.find(({ alias }) => alias === repository.remotes[0]?.alias) ?? owners[0] ?? add(server, key);
+    // Nothing was set up for a plain clone, so an identity that shares its key says nothing of its author.
+    const isPlain = repository.keySource === "usual" && repository.emailSource === "usual" && repository.email;
+    const owners = withKey(server, key).filter(
+      ({ applied, email }) => !isPlain || !applied || isSameAddress(email, repository.email),
+    );
+    // An alias with no `User git` passes for a login, until a repository shows that it is for git.
+    const named = repository.remotes[0]?.alias;
+    const identity = named
+      ? (identities.find(({ existing }) => existing === named) ??
+        Object.assign(add(server, key), { alias: named, existing: named }))
+      : (owners[0] ?? add(server, key));
     users.set(identity, [...(users.get(identity) ?? []), repository]);
   }
   settleAddresses(machine, identities, users);

@@ -77,6 +77,8 @@ function judge(machine: Machine, identities: PlannedIdentity[], repository: Sigh
     withAddress(email, owners) ??
     owners[0];
   if (!byKey) return doubt("no address is known for its key", undefined);
+  const isPlain = keySource === "usual" && emailSource === "usual";
+  if (isPlain && email && !isSameAddress(byKey.email, email)) return { kind: "stays" };
   if (emailSource === "usual")
     return (keySource === "usual" && byKey !== byPast && pastDoubt) || { kind: "sure", identity: byKey };
   if (isSameAddress(byKey.email, email)) return { kind: "sure", identity: byKey };

@@ -109,6 +109,35 @@ test("a repository whose own ssh command takes another way is in doubt, and its 
   expect(home.exists("asked")).toBe(false);
 });
 
+test("an alias with no User line is known for git's by the repositories that use it", async () => {
+  const { home, clone, who } = await usedLaptop();
+  home.write(".ssh/config", home.read(".ssh/config").replace("  User git\n", ""));
+  await clone("blog", "sam/blog");
+  await clone("work/app", "acme/app", AS_WORK);
+  const api = await clone("work/api", "acme/api", { through: "alias" });
+  const { identities, problems } = await home.json(["setup", "--yes"]);
+  expect([identities.map(({ alias }) => alias), problems]).toEqual([["personal", "work"], []]);
+  expect(await who(api)).toBe(WORK);
+});
+
+test("an identity that shares the usual key does not give its address to plain clones", async () => {
+  const { home, forge, clone, who } = await usedLaptop();
+  await home.must("gt", [
+    "ssh",
+    "add",
+    "--path",
+    "~/.ssh/id_ed25519",
+    "--alias",
+    "club",
+    "--email",
+    "sam@club.example",
+    ...forge.flags,
+  ]);
+  const blog = await clone("blog", "sam/blog", { commits: false });
+  await home.must("gt", ["setup", "--yes", "--offline"]);
+  expect(await who(blog)).toBe(PERSONAL);
+});
+
 test("a repository that git cannot read, or one with an odd name, does not disturb the rest", async () => {
   const { home, clone } = await usedLaptop();
   for (const folder of ["a", "b", "it's $(odd)\nnamed"]) await clone(folder, "sam/blog");
