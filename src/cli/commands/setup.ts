@@ -9,17 +9,17 @@ import type { Machine } from "../../identity/setup/model.js";
 import { changesNothing, type Proposal, propose } from "../../identity/setup/propose.js";
 import { judgeRepositories } from "../../identity/setup/verdicts.js";
 import { ensureAgent } from "../../secrets/agent/own-agent.js";
-import { findVault } from "../../secrets/vault/vault.js";
 import { GtError } from "../../system/errors.js";
 import { plural } from "../../system/text.js";
 import { command, type DryRunFlag, dryRunOption, type JsonFlag, jsonOption } from "../define.js";
+import { askKeyProtection } from "../flags/passphrase.js";
 import { exitWithFindings, type Session } from "../session.js";
 import { type Proof, type ProofOptions, prove } from "../setup/proof.js";
 import { review } from "../setup/review.js";
 import { printProblems } from "../ui/layout.js";
 import { conclude } from "../ui/outcome.js";
 import { printProposal, proposalJson } from "../ui/present-proposal.js";
-import { askNewSecret, askYesNo } from "../ui/prompts.js";
+import { askYesNo } from "../ui/prompts.js";
 import { withSpinner } from "../ui/spinner.js";
 import { paint } from "../ui/terminal.js";
 
@@ -59,7 +59,8 @@ async function setUp(session: Session, folders: string[], flags: Flags): Promise
 
   if (mayAsk) {
     const { proposal, extras } = await review(session, machine, identities, given);
-    const protection = proposal.identities.some(({ key }) => !key) && !flags.dryRun ? await askProtection(session) : {};
+    const protection =
+      proposal.identities.some(({ key }) => !key) && !flags.dryRun ? await askKeyProtection(session) : {};
     await apply(session, proposal, { extras, dryRun: flags.dryRun, ...protection }, { mayAsk, offline });
     return;
   }
@@ -89,12 +90,6 @@ async function askWhichAccounts({ context, terminal }: Session, machine: Machine
   if (mayAsk && !(await askYesNo(`Ask ${names} which account each key is?`, true))) return false;
   await withSpinner(terminal, `Asking ${names}`, () => askServers(context, machine));
   return true;
-}
-
-async function askProtection(session: Session): Promise<Pick<ApplyOptions, "passphrase" | "vault">> {
-  if (findVault(session.context) && (await askYesNo("Protect the new keys with the vault's master?", true)))
-    return { vault: true };
-  return { passphrase: await askNewSecret(session, "Passphrase for the new keys (empty for none)") };
 }
 
 async function apply(

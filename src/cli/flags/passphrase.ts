@@ -1,8 +1,9 @@
 import { Option } from "commander";
 import type { AddKeyOptions } from "../../secrets/agent/keys.js";
+import { findVault } from "../../secrets/vault/vault.js";
 import { tildePath } from "../../system/paths.js";
 import type { Session } from "../session.js";
-import { askSecret } from "../ui/prompts.js";
+import { askNewSecret, askSecret, askYesNo } from "../ui/prompts.js";
 import { readSecretFromStdin } from "../ui/stdin.js";
 
 export interface PassphraseFlag {
@@ -27,4 +28,11 @@ export async function passphraseSource(
   return session.terminal.canAsk
     ? ({ path }) => askSecret(`Passphrase of ${tildePath(session.context, path)}`)
     : undefined;
+}
+
+/** Asks once for all the keys that a command is about to make. */
+export async function askKeyProtection(session: Session): Promise<{ vault?: boolean; passphrase?: string }> {
+  if (findVault(session.context) && (await askYesNo("Protect the new keys with the vault's master?", true)))
+    return { vault: true };
+  return { passphrase: await askNewSecret(session, "Passphrase for the new keys (empty for none)") };
 }

@@ -5,7 +5,6 @@ import { parseProfile } from "../../../identity/profile-file/parse.js";
 import { PROFILE_SIZE_LIMIT } from "../../../identity/profile-file/types.js";
 import { describeRule } from "../../../identity/rules/precedence.js";
 import { warnOfObstacles } from "../../../identity/whoami/obstacles.js";
-import { findVault } from "../../../secrets/vault/vault.js";
 import type { Notice } from "../../../system/context.js";
 import { GtError } from "../../../system/errors.js";
 import { readFile } from "../../../system/files.js";
@@ -13,11 +12,12 @@ import { userPath } from "../../../system/paths.js";
 import { decodeSaved } from "../../../system/text.js";
 import { userKeyPage } from "../../../tools/forge/hosts.js";
 import { command, type DryRunFlag, dryRunOption, repeated } from "../../define.js";
+import { askKeyProtection } from "../../flags/passphrase.js";
 import { type AuthorFlags, gatherAuthors } from "../../flags/profile-authors.js";
 import type { Session } from "../../session.js";
 import { conclude } from "../../ui/outcome.js";
 import { presentKey } from "../../ui/present-key.js";
-import { askNewSecret, askYesNo, requireConsent } from "../../ui/prompts.js";
+import { requireConsent } from "../../ui/prompts.js";
 import { readSecretFromStdin, readStdin } from "../../ui/stdin.js";
 import { paint } from "../../ui/terminal.js";
 
@@ -100,9 +100,7 @@ function printPlan({ context, terminal }: Session, { steps, kept }: AppliedProfi
 async function chooseProtection(session: Session, flags: Flags): Promise<KeyChoices> {
   if (flags.passphraseStdin) return { passphrase: await readSecretFromStdin(session, "--passphrase-stdin") };
   if (flags.vault || !flags.passphrase || !session.terminal.canAsk) return { vault: flags.vault };
-  if (findVault(session.context) && (await askYesNo("Protect the new keys with the vault's master?", true)))
-    return { vault: true };
-  return { passphrase: await askNewSecret(session, "Passphrase for the new keys (empty for none)") };
+  return askKeyProtection(session);
 }
 
 /** The clipboard holds one key, so several are only shown. */
