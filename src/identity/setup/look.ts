@@ -1,11 +1,10 @@
 import type { Rule } from "../../store/types.js";
 import { type Context, warn } from "../../system/context.js";
-import { GtError } from "../../system/errors.js";
-import { isFolder, realTarget } from "../../system/files.js";
+import type { GtError } from "../../system/errors.js";
+import { isFolder } from "../../system/files.js";
 import { join } from "../../system/path.js";
-import { userPath } from "../../system/paths.js";
 import { readGlobalConfig } from "../../tools/git/config.js";
-import { workTreesBelow } from "../../tools/git/discover.js";
+import { requireFolders, workTreesBelow } from "../../tools/git/discover.js";
 import { aliasNames, allAliases } from "../../tools/openssh/config/aliases.js";
 import { loadSshConfig } from "../../tools/openssh/config/load.js";
 import { stageImport } from "../adoption/import.js";
@@ -59,11 +58,11 @@ export async function lookAround(context: Context, folders: string[], onProgress
 function findRepositories(context: Context, folders: string[], onProgress?: Progress): string[] {
   const paths = new Set<string>();
   const skip = ({ message }: GtError): void => warn(context, `${message} What lies in it was not looked at.`);
-  for (const root of folders.map((folder) => realTarget(userPath(context, folder)))) {
-    if (!isFolder(root))
-      throw new GtError("no-such-folder", `${root} is not a folder.`, "Name the folders that hold your repositories.");
-    for (const path of workTreesBelow(root, skip))
-      if (isFolder(join(path, ".git"))) onProgress?.(0, paths.add(path).size);
+  for (const root of requireFolders(context, folders)) {
+    for (const path of workTreesBelow(root, skip)) {
+      if (isFolder(join(path, ".git"))) paths.add(path);
+      onProgress?.(0, paths.size);
+    }
   }
   return [...paths];
 }

@@ -2,12 +2,11 @@ import { existsSync } from "node:fs";
 import { findIdentity } from "../../store/store.js";
 import { type Context, warn } from "../../system/context.js";
 import { GtError, type Problem } from "../../system/errors.js";
-import { isFolder, realTarget } from "../../system/files.js";
+import { isFolder } from "../../system/files.js";
 import { inParallel } from "../../system/parallel.js";
 import { join } from "../../system/path.js";
-import { userPath } from "../../system/paths.js";
 import { shellQuote } from "../../system/text.js";
-import { workTreesBelow } from "../../tools/git/discover.js";
+import { requireFolders, workTreesBelow } from "../../tools/git/discover.js";
 import { conditionalIncludes } from "../../tools/git/includes.js";
 import { findRepository, inFolder, type Repository, requireRepository } from "../../tools/git/repository.js";
 import { readOwnGlobals } from "../rules/layout.js";
@@ -52,10 +51,7 @@ export async function auditRepositories(
   folders: string[],
   { onProgress, onWrongCommits }: AuditListeners = {},
 ): Promise<Audit> {
-  const roots = (folders.length > 0 ? folders : ["."]).map((folder) => realTarget(userPath(context, folder)));
-  const missing = roots.find((root) => !isFolder(root));
-  if (missing)
-    throw new GtError("no-such-folder", `${missing} is not a folder.`, "Name the folders that hold your repositories.");
+  const roots = requireFolders(context, folders.length > 0 ? folders : ["."]);
   const survey = await takeSurvey(context, false);
   const addresses = await readOwnAddresses(context, survey);
   const paths = new Set<string>();

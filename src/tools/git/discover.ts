@@ -1,7 +1,9 @@
 import { accessSync, constants, type Dirent, readdirSync } from "node:fs";
-import { fileError, type GtError } from "../../system/errors.js";
-import { isMissing } from "../../system/files.js";
+import type { Context } from "../../system/context.js";
+import { fileError, GtError } from "../../system/errors.js";
+import { isFolder, isMissing, realTarget } from "../../system/files.js";
 import { join } from "../../system/path.js";
+import { userPath } from "../../system/paths.js";
 
 type OnUnreadable = (error: GtError) => void;
 
@@ -14,6 +16,14 @@ function entriesIn(folder: string, onUnreadable: OnUnreadable): Dirent[] {
     if (!isMissing(error)) onUnreadable(fileError("read", folder, error));
     return [];
   }
+}
+
+/** The real paths of the folders that a person named for a search. */
+export function requireFolders(context: Context, typed: string[]): string[] {
+  const folders = typed.map((folder) => realTarget(userPath(context, folder)));
+  const missing = folders.find((folder) => !isFolder(folder));
+  if (!missing) return folders;
+  throw new GtError("no-such-folder", `${missing} is not a folder.`, "Name the folders that hold your repositories.");
 }
 
 /** The work trees at or below a folder, nested ones too. It follows no link, and goes on past what it may not read. */
