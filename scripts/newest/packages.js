@@ -13,4 +13,6 @@ export const PACKAGES = [
   "libatomic1",
   // Another program that reads git's configuration.
   "python3-pygit2",
+  // Tools that follow the identity too. Debian 12 has none of them, or a gh with one account a host.
+  ...["gh", "glab", "jujutsu"],
 ];
