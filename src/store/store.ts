@@ -25,6 +25,7 @@ const identitySchema = v.looseObject({
   host: optionalText,
   name: optionalText,
   email: optionalText,
+  account: optionalText,
   formerEmails: v.optional(v.array(v.string())),
   signsWithKey: v.optional(v.boolean(), false),
   sign: v.optional(v.picklist(SIGN_MODES), "inherit"),

@@ -6,6 +6,8 @@ export interface IdentityRecord {
   host?: string | undefined;
   name?: string | undefined;
   email?: string | undefined;
+  /** Its login on its forge. Over HTTPS, git asks for this account's credential. */
+  account?: string | undefined;
   /** Commits under these were made as this identity too. */
   formerEmails?: string[] | undefined;
   /** Whether the SSH key is set up for signing. */
