@@ -2,6 +2,7 @@ import { readFileSync, writeFileSync } from "node:fs";
 import type { Change } from "../../system/change/change.js";
 import type { Context } from "../../system/context.js";
 import { realTarget } from "../../system/files.js";
+import type { Lines } from "../../system/lines.js";
 import { join } from "../../system/path.js";
 import { withScratch } from "../../system/scratch.js";
 import { type ConfigEntry, NO_REPOSITORY, readConfigFile } from "./config.js";
@@ -56,4 +57,15 @@ function argumentsFor(edit: ConfigEdit): string[] {
 /** Adds sections at the very end, where they win. `git config --add` would reuse an earlier section. */
 export function appendConfig(change: Change, file: string, pairs: ConfigPair[]): void {
   change.editLines(file, (lines) => lines.insert(lines.length, configLines(pairs)), GIT_FILE_MODE);
+}
+
+/** Adds sections at the very start, where every other setting overrides them. */
+export function prependConfig(change: Change, file: string, comment: string, pairs: ConfigPair[]): void {
+  const edit = (lines: Lines): void => {
+    // git allows a byte-order mark at the start alone.
+    const mark = lines.texts[0]?.startsWith("\uFEFF") ? "\uFEFF" : "";
+    if (mark) lines.replace(0, lines.texts[0]?.slice(1) ?? "");
+    lines.insert(0, [`${mark}# ${comment}`, ...configLines(pairs)]);
+  };
+  change.editLines(file, edit, GIT_FILE_MODE);
 }

@@ -1,9 +1,10 @@
 import type { Context } from "../../system/context.js";
 import { realTarget } from "../../system/files.js";
+import { ignoresCase } from "../../system/letter-case.js";
 import { dirname } from "../../system/path.js";
 import { portableRealPath } from "../../system/portable-path.js";
 import { type ConfigEntry, includedFile, readConfigFile } from "./config.js";
-import { literalPattern } from "./config-text.js";
+import { type ConfigPair, literalPattern } from "./config-text.js";
 
 /** git's own limit. */
 const DEPTH_LIMIT = 10;
@@ -60,4 +61,17 @@ export function folderPattern(context: Context, folder: string): string {
 export function portableCondition(context: Context, { condition, entry }: ConditionalInclude): string {
   const folder = (): string => folderPattern(context, dirname(realTarget(entry.file ?? context.cwd)));
   return condition.replace(/^(gitdir(?:\/i)?:)\.(?=\/)/, (_, kind: string) => kind + folder());
+}
+
+/** The condition for the repositories below a folder. `isInsideFolder` gives the same answers. */
+export function belowFolder(context: Context, folder: string): string {
+  return `gitdir${ignoresCase(folder) ? "/i" : ""}:${folderPattern(context, folder)}/`;
+}
+
+export function includeIf(condition: string, file: string): ConfigPair {
+  return [`includeIf.${condition}.path`, file];
+}
+
+export function includeForUrls(patterns: string[], file: string): ConfigPair[] {
+  return patterns.map((pattern) => includeIf(`hasconfig:remote.*.url:${pattern}`, file));
 }
