@@ -45,7 +45,7 @@ export function checkGenerated(context: Context, survey: Survey, own: Pick<Draft
     const message = `The generated file ${tildePath(context, join(generatedDir(context), stale))} is stale or missing.`;
     findings.push(regenerating(finding("generated-stale", "error", message, DOCTOR_FIX)));
   }
-  const { lines, override } = includeState({ context, ...own });
+  const { lines, override } = includeState({ context, store, ...own });
   const file = globalConfigPath(context);
   const byHand = `${file} is read-only. Have it end with: [include] path = ${tildePath(context, entryPath(context))}`;
   const includeMend = isWritable(file) ? DOCTOR_FIX : byHand;

@@ -1,10 +1,16 @@
 import type { Rule } from "../../store/types.js";
-import type { Context } from "../../system/context.js";
-import { ignoresCase } from "../../system/letter-case.js";
 import { configValue, lastEntry } from "../../tools/git/config.js";
 import { type ConfigPair, configLines } from "../../tools/git/config-text.js";
-import { type ConditionalInclude, folderPattern, portableCondition } from "../../tools/git/includes.js";
+import {
+  belowFolder,
+  type ConditionalInclude,
+  includeForUrls,
+  includeIf,
+  portableCondition,
+} from "../../tools/git/includes.js";
 import { loadSshConfig } from "../../tools/openssh/config/load.js";
+import { Accounts } from "../accounts/config.js";
+import { compileHelper, HELPER_NAME } from "../accounts/helper-script.js";
 import type { Draft } from "../draft.js";
 import { Exemptions } from "./exemptions.js";
 import { hookPairs } from "./hook-config.js";
@@ -37,14 +43,6 @@ function refusalPairs({ store }: Draft): ConfigPair[] {
   return store.requiresRule ? [["user.useConfigOnly", "true"]] : [];
 }
 
-function includeIf(condition: string, file: string): ConfigPair {
-  return [`includeIf.${condition}.path`, file];
-}
-
-function includeForUrls(patterns: string[], file: string): ConfigPair[] {
-  return patterns.map((pattern) => includeIf(`hasconfig:remote.*.url:${pattern}`, file));
-}
-
 /** Of two values git takes the last, so the layers go from the weakest to the strongest. */
 class Compiler {
   readonly #draft: Draft;
@@ -52,6 +50,7 @@ class Compiler {
   readonly #identities: Identity[];
   readonly #rules: Rule[];
   readonly #exemptions: Exemptions;
+  readonly #accounts: Accounts;
   readonly #files = new Map<string, string>();
 
   constructor(draft: Draft, serviceOf: ServiceLookup) {
@@ -61,6 +60,7 @@ class Compiler {
     this.#identities = store.identities.map((record) => ({ record, alias: serviceOf(record.alias)?.alias }));
     this.#rules = weakestFirst(store.rules).filter((rule) => this.#identityOf(rule));
     this.#exemptions = new Exemptions(globals, this.#rules, serviceOf);
+    this.#accounts = new Accounts(draft, this.#rules, serviceOf, (name, pairs) => this.#emit(name, pairs));
   }
 
   compile(): Map<string, string> {
@@ -71,11 +71,15 @@ class Compiler {
     const layers = [
       ...globalSigningPairs(draft),
       ...this.#routerEverywhere(),
+      ...this.#byUrl("by-port", this.#accounts.forUnknownPorts()),
       ...this.#byUrl("by-host", this.#aliasLayer(false)),
       ...this.#rules.filter(isDefaultRule).flatMap((rule) => this.#placePairs(rule, "")),
       ...this.#rules.flatMap((rule) => this.#folderLayer(rule)),
       ...this.#submoduleLayer(),
       ...this.#byUrl("by-url", [...this.#rules.flatMap((rule) => this.#remoteLayer(rule)), ...this.#aliasLayer(true)]),
+      ...this.#byUrl("by-capital", this.#accounts.forCapitals()),
+      ...this.#accounts.forRemoteRules(),
+      ...this.#helperPairs(),
     ];
     this.#emit("config", [
       ...refusalPairs(draft),
@@ -158,6 +162,12 @@ class Compiler {
     this.#files.set("ssh", routerScript(context, tables));
   }
 
+  #helperPairs(): ConfigPair[] {
+    const helper = compileHelper(this.#draft, this.#serviceOf);
+    if (helper) this.#files.set(HELPER_NAME, helper.script);
+    return helper?.pairs ?? [];
+  }
+
   #remoteRules(): { rule: Rule; service: Service }[] {
     return this.#rules.flatMap((rule) => {
       const service = rule.remote ? this.#serviceOf(rule.alias) : undefined;
@@ -181,6 +191,7 @@ class Compiler {
     const connection: ConfigPair[] = [
       ["gittool.place", alias],
       ...this.#callPairs({ alias }, "../"),
+      ...this.#accounts.forPlace(alias, "../"),
       ...routePairs(this.#exemptions.forHost(this.#serviceOf(alias))),
     ];
     this.#emit(fragmentName("identity", alias), [...this.#commitPairs(identity), ...connection]);
@@ -202,7 +213,8 @@ class Compiler {
   #placePairs(rule: Rule, up: string): ConfigPair[] {
     const isOverruled = this.#rules.some(({ imported }) => !imported);
     const call = isOverruled ? this.#callPairs({ alias: rule.imported ? undefined : rule.alias }, up) : [];
-    return [...this.#rulePairs(rule), ["gittool.place", rule.alias], ...call];
+    const account = isOverruled ? this.#accounts.forPlace(rule.alias, up) : [];
+    return [...this.#rulePairs(rule), ["gittool.place", rule.alias], ...call, ...account];
   }
 
   #folderLayer(rule: Rule): ConfigPair[] {
@@ -210,7 +222,7 @@ class Compiler {
     const exemptions = routePairs(this.#exemptions.forFolder(rule, this.#serviceOf(rule.alias)));
     const name = this.#nameFor("folder", rule);
     this.#emit(name, [...this.#placePairs(rule, "../"), ...exemptions]);
-    return [includeIf(below(this.#draft.context, rule.dir), name)];
+    return [includeIf(belowFolder(this.#draft.context, rule.dir), name)];
   }
 
   /** A submodule cannot see its parent's config, so it is found by the parent's path. */
@@ -219,7 +231,7 @@ class Compiler {
     if (outermostFirst.length === 0) return [];
     const lines = outermostFirst.map(({ gitDir, signs, alias }) =>
       includeIf(
-        `${below(this.#draft.context, gitDir)}**/modules/**`,
+        `${belowFolder(this.#draft.context, gitDir)}**/modules/**`,
         fragmentName(signs ? "identity" : "author", alias),
       ),
     );
@@ -279,9 +291,4 @@ class Compiler {
       .flatMap(({ rule, service }) => remoteRoutes(this.#draft.globals, service, rule, this.#hasWebRule()));
     return routePairs([...this.#exemptions.defaultRoutes(), ...remote]);
   }
-}
-
-/** The condition for the repositories below a folder. `isInsideFolder` gives the same answers. */
-function below(context: Context, folder: string): string {
-  return `gitdir${ignoresCase(folder) ? "/i" : ""}:${folderPattern(context, folder)}/`;
 }

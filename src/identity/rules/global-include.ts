@@ -8,6 +8,11 @@ import { entryPath } from "./layout.js";
 const DECIDING =
   /^(user\.(name|email|signingkey)|(author|committer)\.(name|email)|gpg\.(format|ssh\.program)|(commit|tag)\.gpgsign|core\.sshcommand)$/;
 
+/** An empty helper, as `gh auth setup-git` writes one, drops gt's own. */
+function decidesAccount({ key, value }: ConfigEntry): boolean {
+  return /^credential\.(.*\.)?username$/.test(key) || (/^credential\.(.*\.)?helper$/.test(key) && value === "");
+}
+
 interface IncludeState {
   /** The lines that include gt's config. git reads two global files, and either may have one. */
   lines: ConfigEntry[];
@@ -15,12 +20,13 @@ interface IncludeState {
   override: ConfigEntry | undefined;
 }
 
-export function includeState({ context, globals }: Pick<Draft, "context" | "globals">): IncludeState {
+export function includeState({ context, globals, store }: Pick<Draft, "context" | "globals" | "store">): IncludeState {
   const isLine = (entry: ConfigEntry): boolean =>
     entry.key === "include.path" && includedFile(context, entry) === entryPath(context);
   const lines = globals.filter(isLine);
   const later = lines.length > 0 ? globals.slice(globals.findLastIndex(isLine) + 1) : [];
-  return { lines, override: later.find(({ key }) => DECIDING.test(key)) };
+  const hasAccounts = store.identities.some(({ account }) => account);
+  return { lines, override: later.find((entry) => DECIDING.test(entry.key) || (hasAccounts && decidesAccount(entry))) };
 }
 
 /** Keeps one `[include]` in the global file that git reads last, below whatever would override it. */

@@ -9,7 +9,8 @@ import { type ConfigEntry, readGlobalConfig } from "../../tools/git/config.js";
  * The kinds of generated file, a folder each. Repositories include `identity`, `author` and `call` files by
  * path, so those names must never change.
  */
-export type FragmentKind = "identity" | "author" | "call" | "alias" | "folder" | "remote" | "signer";
+export type FragmentKind =
+  "identity" | "author" | "call" | "alias" | "folder" | "remote" | "signer" | "account" | "port";
 
 /** The one file that the user's global config includes. */
 export function entryPath(context: Context): string {

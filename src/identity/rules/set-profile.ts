@@ -8,6 +8,8 @@ import { secretKeys } from "../../tools/gpg/keys.js";
 import { type Alias, readSshConfig, requireAlias } from "../../tools/openssh/config/aliases.js";
 import { tryReadKeyFile } from "../../tools/openssh/key-file.js";
 import type { PublicKey } from "../../tools/openssh/public-key.js";
+import { requireValidAccount } from "../accounts/names.js";
+import { stageAccount } from "../accounts/set-account.js";
 import type { Draft } from "../draft.js";
 import { trustSigningKey } from "../signing/setup.js";
 import { editIdentities } from "./edit.js";
@@ -15,14 +17,17 @@ import { enrol } from "./enrol.js";
 
 export interface ProfileOptions extends Author, ChangeOptions {
   alias: string;
+  /** Its login on its forge, whose credential git asks for over HTTPS. `false` forgets it. */
+  account?: string | false | undefined;
   sign?: SignMode | undefined;
   /** Implies `sign: "gpg"`. Default with that: the secret key for the identity's email. */
   gpgKey?: string | undefined;
 }
 
-/** Sets an identity's author or signing choice, wherever it applies. */
+/** Sets an identity's author, account or signing choice, wherever it applies. */
 export function setProfile(context: Context, options: ProfileOptions): Promise<Changed<{ identity: IdentityRecord }>> {
   requireValidAuthor(options);
+  if (typeof options.account === "string") requireValidAccount(options.account);
   if (options.sign === "ssh" && options.gpgKey !== undefined) {
     throw new GtError("usage", "--gpg-key does not go with --sign ssh.", "Leave one out.");
   }
@@ -42,6 +47,8 @@ export async function stageProfile(
   takeOver(draft, identity);
   identity.name = options.name?.trim() ?? identity.name;
   changeEmail(identity, options.email);
+  if (options.account === false) identity.account = undefined;
+  else if (options.account !== undefined) await stageAccount(draft, identity, options.account);
   identity.sign = sign ?? identity.sign;
   if (sign === "ssh") identity.gpgKey = undefined;
   if (sign === "gpg" || options.gpgKey !== undefined)

@@ -11,13 +11,16 @@ export function define(session: Session): Command {
   const { context, terminal } = session;
   return command(
     "set",
-    "Set an identity's author, or how it signs",
+    "Set an identity's author or account, or how it signs",
     'gt profile set work --name "My Name" --sign ssh',
+    "gt profile set work --account my-login",
     "gt profile set oss --sign gpg --gpg-key 0x1234ABCD",
   )
     .addArgument(aliasArgument())
     .option("--name <NAME>", "The author's name")
     .option("--email <EMAIL>", "The author's email")
+    .option("--account <LOGIN>", "Its account on the forge, for HTTPS, gh and glab")
+    .option("--no-account", "Forget its account")
     .addOption(
       new Option(
         "--sign <HOW>",
@@ -31,8 +34,9 @@ export function define(session: Session): Command {
       const question = (own: string): string => `Change the profile of "${own}"?`;
       const alias = await aliasToChange(session, typed, { ...flags, verb: "gt profile set", question });
       const { identity, change } = await setProfile(context, { ...flags, alias });
+      const account = identity.account ? `, account ${identity.account}` : "";
       await conclude(terminal, change, () =>
-        terminal.print(`"${alias}": ${authorText(identity) || "no author"}, sign ${identity.sign}`),
+        terminal.print(`"${alias}": ${authorText(identity) || "no author"}, sign ${identity.sign}${account}`),
       );
     });
 }
