@@ -72,6 +72,7 @@ const storeSchema = v.looseObject({
       signs: v.boolean(),
       isPinned: v.optional(v.boolean()),
       sshCommand: optionalText,
+      webUrl: optionalText,
       replaced: v.optional(v.record(v.string(), v.string())),
       copied: v.optional(v.looseObject({ name: optionalText, email: optionalText })),
       since: timestamp,

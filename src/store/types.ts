@@ -44,6 +44,8 @@ export interface Selection {
   isPinned?: boolean | undefined;
   /** The repository's own `core.sshCommand`, which the selection hides from git. */
   sshCommand?: string | undefined;
+  /** Origin's URL, where it is a web one. The selection beats any remote rule for it. */
+  webUrl?: string | undefined;
   /** The repository's own settings that the selection took out, by key. */
   replaced?: Record<string, string> | undefined;
   /** The author as it was last copied into the repository's config. */

@@ -18,6 +18,7 @@ import {
 import { bracketed, parseGitUrl } from "../../tools/git/url.js";
 import type { Draft } from "../draft.js";
 import { callName, fragmentName } from "../rules/layout.js";
+import { remoteRuleFor } from "../rules/precedence.js";
 import { mayNameRepository, rulePath, type Service, type ServiceLookup, webUrls } from "../rules/service.js";
 import { hasUnknownPort, isOnWebOf, namedOrigins } from "./origins.js";
 
@@ -43,13 +44,25 @@ export class Accounts {
     this.#emit = emit;
   }
 
-  /** For the default, a folder or a selection. `up` leads from the including file to the generated folder. */
+  /** For the default or a folder. `up` leads from the including file to the generated folder. */
   forPlace(alias: string, up: string): ConfigPair[] {
     const [service, account] = [this.#serviceOf(alias), this.#accountOf(alias)];
     if (!service) return [];
     const origins = namedOrigins(service);
     if (account) return origins.map((origin) => named(origin, account));
     return this.#hasRival(service) ? this.#ownAgain(origins, this.#draft.globals, this.#draft.includes, up) : [];
+  }
+
+  /** As over SSH, a remote rule still holds for the repository's other remotes, such as a fork's upstream. */
+  forSelection(alias: string): ConfigPair[] {
+    const { store } = this.#draft;
+    const [service, account, place] = [this.#serviceOf(alias), this.#accountOf(alias), this.forPlace(alias, "../")];
+    if (!service || place.length === 0) return [];
+    const contested = store.selections.flatMap(({ alias: selected, webUrl }) => {
+      const isOurs = webUrl && selected === alias && isOnWebOf(service, parseGitUrl(webUrl));
+      return isOurs && remoteRuleFor(store, this.#serviceOf, webUrl) ? webUrl : [];
+    });
+    return [...place, ...this.forRemoteRules(), ...contested.flatMap((url) => (account ? [named(url, account)] : []))];
   }
 
   /** These go by the URL alone, so they hold outside a repository too, and a fork's origin keeps its own account. */

@@ -1,6 +1,6 @@
 # Stops a commit that would go out as another than the repository's identity.
 check_commit() {
-  check_applied && check_author && check_key
+  check_applied && check_author && check_key && check_accounts
 }
 
 refuse() {

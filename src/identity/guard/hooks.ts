@@ -1,4 +1,5 @@
 import { shellPath } from "../../system/text.js";
+import checkAccount from "./check-account.sh?raw";
 import checkCommit from "./check-commit.sh?raw";
 import checkPush from "./check-push.sh?raw";
 import { PLACEHOLDER, SIGNATURE } from "./layout.js";
@@ -21,7 +22,7 @@ const HOOKS = [
   ...["p4-changelist", "p4-prepare-changelist", "p4-post-changelist", "p4-pre-submit"],
 ];
 
-const COMMIT_CHECK = `${readIdentity}\n${checkCommit}\nread_identity\ncheck_commit || exit 1`;
+const COMMIT_CHECK = `${readIdentity}\n${checkCommit}\n${checkAccount}\nread_identity\ncheck_commit || exit 1`;
 // The dot keeps the last newline, so that the next hook gets the same bytes.
 const PUSH_CHECK = `${readIdentity}\n${checkPush}\nupdates=$(cat; echo .)\nupdates=\${updates%.}\nread_identity\ncheck_push || exit 1`;
 

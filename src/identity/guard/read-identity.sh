@@ -2,9 +2,11 @@
 read_identity() {
   identity='' is_selected='' place='' imported='' generated='' needs_care='' mine='' usual=''
   configured='' configured_committer='' override='' remotes='' remote='' url='' url_count=0 router='' ssh_command=''
+  accounts='' has_web=''
   settings=$(git config --show-scope --get-regexp \
-    '^(gittool\.[a-z]*|(user|author|committer)\.email|core\.sshcommand|remote\..*\.url|url\..*insteadof)$')
+    '^(gittool\.[a-z]*|(user|author|committer)\.email|core\.sshcommand|remote\..*\.(push)?url|url\..*insteadof)$')
   while read -r scope key value; do
+    case "$key $value" in remote.*url\ http* | url.http*) has_web=yes ;; esac
     case $key in
       gittool.identity)
         identity=$value imported=''
@@ -16,10 +18,12 @@ read_identity() {
       gittool.needscare) needs_care=yes ;;
       gittool.author | gittool.formerauthor) mine="$mine${value##* }
 " ;;
+      gittool.web) accounts="$accounts$value
+" ;;
       user.email) configured=$value ;;
       committer.email) configured_committer=$value ;;
       core.sshcommand) case $value in *gittool/git/ssh*) router=$value ssh_command='' ;; *) ssh_command=$value ;; esac ;;
-      remote.*)
+      remote.*.url)
         url_count=$((url_count + 1))
         key=${key#remote.} && key=${key%.url}
         remotes="$remotes$key $value

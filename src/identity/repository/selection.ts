@@ -12,7 +12,9 @@ import { generatedDir, tildePath } from "../../system/paths.js";
 import { type ConfigEntry, configValue, includedFile } from "../../tools/git/config.js";
 import { appendConfig, type ConfigEdit, editConfig, readStagedConfig } from "../../tools/git/config-edit.js";
 import type { ConfigPair } from "../../tools/git/config-text.js";
-import type { Repository } from "../../tools/git/repository.js";
+import { isWebUrl, originOf } from "../../tools/git/credentials.js";
+import { mainRemote, type Repository } from "../../tools/git/repository.js";
+import { parseGitUrl, rewriteUrl } from "../../tools/git/url.js";
 import { loadSshConfig } from "../../tools/openssh/config/load.js";
 import type { Draft } from "../draft.js";
 import { fragmentName, isGenerated, selectionCallName } from "../rules/layout.js";
@@ -46,11 +48,12 @@ export interface SelectionOptions {
 /** Gives one repository, and its submodules, the identity's author and key and, if `signs`, its signing key. */
 export async function stageSelection(
   draft: Draft,
-  { configFile, commonDir, config }: Repository,
+  repository: Repository,
   alias: string,
   { signs, url, keepsLocal }: SelectionOptions,
 ): Promise<void> {
   const { context, change, store } = draft;
+  const { configFile, commonDir, config } = repository;
   const identity = ensureIdentity(store, alias);
   const local = config.filter(({ file }) => file === configFile);
   const selection = recordSelection(draft, { gitDir: commonDir, alias, signs });
@@ -61,6 +64,7 @@ export async function stageSelection(
   const superseded = local.filter((entry) => supplied.includes(entry.key) || isCopy(entry));
   const kept = keepsLocal ? superseded.filter((entry) => !isCopy(entry)) : [];
   describe(draft, selection, identity, local);
+  selection.webUrl = webUrlOf(repository);
 
   const copies = FIELDS.flatMap((field): ConfigPair[] => {
     const [key, value] = [`user.${field}`, identity[field]];
@@ -86,6 +90,12 @@ export async function stageSelection(
     selection.replaced = { ...selection.replaced, [key]: value };
     if (key.endsWith(".email")) store.replacedEmails = [...new Set([...(store.replacedEmails ?? []), value])];
   }
+}
+
+/** With no user, since that may be a token. */
+function webUrlOf(repository: Repository): string | undefined {
+  const url = parseGitUrl(rewriteUrl(repository.config, mainRemote(repository)?.urls[0] ?? "").url);
+  return isWebUrl(url) ? originOf(url) + encodeURI(url.path) : undefined;
 }
 
 function suppliedKeys(identity: IdentityRecord, signs: boolean): string[] {

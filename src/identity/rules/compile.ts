@@ -87,7 +87,7 @@ class Compiler {
       ...layers,
       // Last, since libgit2 gives a tie to the first rewrite, which must be a folder's exemption.
       ...this.#rewrites(),
-      ...hookPairs(draft),
+      ...hookPairs(draft, this.#serviceOf),
     ]);
     return this.#files;
   }
@@ -191,7 +191,7 @@ class Compiler {
     const connection: ConfigPair[] = [
       ["gittool.place", alias],
       ...this.#callPairs({ alias }, "../"),
-      ...this.#accounts.forPlace(alias, "../"),
+      ...this.#accounts.forSelection(alias),
       ...routePairs(this.#exemptions.forHost(this.#serviceOf(alias))),
     ];
     this.#emit(fragmentName("identity", alias), [...this.#commitPairs(identity), ...connection]);

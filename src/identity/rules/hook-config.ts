@@ -1,14 +1,17 @@
+import type { Store } from "../../store/types.js";
 import { join } from "../../system/path.js";
 import { generatedDir, tildePath } from "../../system/paths.js";
 import { shellPath } from "../../system/text.js";
-import type { ConfigPair } from "../../tools/git/config-text.js";
+import { type ConfigPair, literalPattern } from "../../tools/git/config-text.js";
 import { rewritesOf } from "../../tools/git/url.js";
+import { hasUnknownPort, namedOrigins } from "../accounts/origins.js";
 import type { Draft } from "../draft.js";
 import { ownAddresses } from "./own-addresses.js";
+import type { ServiceLookup } from "./service.js";
 import { shelteredIncludes } from "./shelter.js";
 
 /** What the guard's hooks, and the rebase that older ones print, need in order to work without Node. */
-export function hookPairs({ context, store, globals, includes }: Draft): ConfigPair[] {
+export function hookPairs({ context, store, globals, includes }: Draft, serviceOf: ServiceLookup): ConfigPair[] {
   const conditional = includes.flatMap(({ entries }) => entries);
   const addresses = ownAddresses(store, conditional);
   // The hooks take longer only in a home where git's author or key can differ from what the rules say.
@@ -24,8 +27,21 @@ export function hookPairs({ context, store, globals, includes }: Draft): ConfigP
         `${alias ?? "-"} ${email}`,
       ],
     ),
+    ...webPairs(store, serviceOf),
     ["gittool.generated", generated],
     ...(needsCare ? [["gittool.needsCare", "true"] as ConfigPair] : []),
     ["alias.gt-reauthor", `!sh ${shellPath(join(generated, "reauthor"))}`],
   ];
+}
+
+/** `ALIAS ACCOUNT ORIGIN`, with `-` for no account. The origin is a pattern for sh. */
+function webPairs({ identities }: Store, serviceOf: ServiceLookup): ConfigPair[] {
+  if (!identities.some(({ account }) => account)) return [];
+  return identities.flatMap(({ alias, account = "-" }) => {
+    const service = serviceOf(alias);
+    const ends = service && hasUnknownPort(service) ? ["", ":*"] : [""];
+    return (service ? namedOrigins(service) : [])
+      .flatMap((origin) => ends.map((end) => literalPattern(origin) + end))
+      .map((origin): ConfigPair => ["gittool.web", `${alias} ${account} ${origin}`]);
+  });
 }
