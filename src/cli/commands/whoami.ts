@@ -7,6 +7,7 @@ import { tildePath } from "../../system/paths.js";
 import { command, type JsonFlag, jsonOption } from "../define.js";
 import { exitWithFindings, type Session } from "../session.js";
 import { authorText, type Field, printFields, printProblems } from "../ui/layout.js";
+import { credentialHint, credentialText } from "../ui/present-credential.js";
 import { withSpinner } from "../ui/spinner.js";
 import { paint } from "../ui/terminal.js";
 
@@ -36,9 +37,11 @@ function print({ context, terminal }: Session, me: WhoAmI): void {
   const connection = (label: string, route: Connection | null): Field[] => {
     if (!route) return [];
     const key = route.key ? tildePath(context, route.key.value) : route.isSsh ? "whatever key ssh finds" : "no SSH key";
+    const { credential } = route;
     return [
-      [label, `${route.effectiveUrl} with ${key}`],
-      ...from(route.rewrittenBy, route.key, route.override),
+      [label, `${route.effectiveUrl} ${credential ? credentialText(context, credential) : `with ${key}`}`],
+      ...from(route.rewrittenBy, route.key, route.override, credential?.namedBy),
+      ["", credential && !label.startsWith("Push") && credentialHint(credential)],
       ["", route.account !== undefined && `the forge ${route.account ? `sees ${route.account}` : "named no account"}`],
     ];
   };
@@ -47,6 +50,7 @@ function print({ context, terminal }: Session, me: WhoAmI): void {
   const isNameApart = author.name?.file !== author.email?.file || author.name?.file === null;
   printFields(terminal, [
     ["Identity", [paint("bold", me.alias ?? "none"), `: ${me.reason}`]],
+    ["Account", me.account],
     ["Author", me.email === null ? "none, so git refuses to commit" : authorText(me)],
     ...from(isNameApart ? author.name : null, author.email),
     ...(committerText === authorText(me) ? [] : [["Committer", committerText] as Field, ...from(committer.email)]),

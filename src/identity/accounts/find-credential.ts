@@ -13,6 +13,8 @@ export interface FoundCredential {
   username: string | undefined;
   /** Left out for a header, and for what gt's own helper holds unless `opens` is set. */
   password?: string | undefined;
+  /** The user name that git asks the helpers for. */
+  asked: string | undefined;
   /** The setting that names the user, where the URL does not. */
   namedBy: ConfigEntry | undefined;
   /** The helper's setting, or the header's. */
@@ -42,19 +44,19 @@ export async function findCredential(
   const url = parseGitUrl(text);
   const [, user, typedPassword] = (url.user === undefined ? null : /^([^:]*)(?::(.*))?$/s.exec(url.user)) ?? [];
   const { username: setting, helpers, usesPath } = credentialSettings(config, text);
-  const namedBy = user ? undefined : setting;
+  const name = { asked: user || setting?.value, namedBy: user ? undefined : setting };
 
   const headers = entriesFor(config, "http", "extraheader", url);
   const header = headers.findLast(({ value }) => value === "" || /^authorization:/i.test(value));
-  if (header?.value) return { source: "header", username: undefined, namedBy, entry: header };
-  if (typedPassword !== undefined) return { source: "url", username: user, password: typedPassword, namedBy };
+  if (header?.value) return { source: "header", username: undefined, ...name, entry: header };
+  if (typedPassword !== undefined) return { source: "url", username: user, password: typedPassword, ...name };
   const netrc = netrcEntryFor(context, url.host, user);
   if (netrc)
-    return { source: "netrc", username: netrc.login ?? user, password: netrc.password, namedBy, file: netrc.file };
+    return { source: "netrc", username: netrc.login ?? user, password: netrc.password, ...name, file: netrc.file };
 
-  let username = user || setting?.value;
+  let username = name.asked;
   for (const entry of helpers) {
-    if (!mayRun(entry)) return { source: "unknown", username, namedBy, entry };
+    if (!mayRun(entry)) return { source: "unknown", username, ...name, entry };
     const question = { ...fieldsOf(text, usesPath), username };
     const answer = await ask(context, entry, question, {
       env: { GITTOOL_SOURCE_ONLY: "1" },
@@ -64,8 +66,13 @@ export async function findCredential(
     const source = isOwnHelper(context, entry) ? answer.source : undefined;
     const { password } = source && opens ? await ask(context, entry, question, { mayAsk: context.canAsk() }) : answer;
     if (source || password !== undefined)
-      return { source: "helper", username, password, namedBy, entry, holder: source ?? helperName(entry) };
+      return { source: "helper", username, password, ...name, entry, holder: source ?? helperName(entry) };
     if (/^(1|true)$/.test(answer.quit ?? "")) break;
   }
-  return { source: "none", username, namedBy };
+  return { source: "none", username, ...name };
+}
+
+/** The config as it is where an identity with this account applies. */
+export function askingFor(config: ConfigEntry[], origin: string, account: string): ConfigEntry[] {
+  return [...config, { key: `credential.${origin}.username`, value: account, scope: "global", file: undefined }];
 }

@@ -3,6 +3,7 @@ import type { Context } from "../../system/context.js";
 import { GtError } from "../../system/errors.js";
 import { withoutCredentials } from "../../system/text.js";
 import { type ConfigEntry, configValue } from "../../tools/git/config.js";
+import { isWebUrl } from "../../tools/git/credentials.js";
 import { git } from "../../tools/git/git.js";
 import { mainRemote, type Remote, type Repository, remotesOf } from "../../tools/git/repository.js";
 import { askRouter, isRouterEntry, routerIn } from "../../tools/git/router.js";
@@ -11,7 +12,9 @@ import { parseGitUrl, rewriteFor, withHost } from "../../tools/git/url.js";
 import { type Alias, expandPath, pathOf, resolveAlias } from "../../tools/openssh/config/aliases.js";
 import { settingsOf } from "../../tools/openssh/config/resolve.js";
 import { askSsh } from "../../tools/openssh/ssh.js";
+import type { FoundCredential } from "../accounts/find-credential.js";
 import type { Sourced } from "./author.js";
+import { type Credential, describeCredential, lookUpCredential } from "./credential.js";
 import { aliasWithKey, isSameKeyFile, type Survey } from "./survey.js";
 
 /** How git reaches a remote in one direction. */
@@ -31,6 +34,8 @@ export interface Connection {
   alias: string | null;
   /** What git runs in place of plain ssh. `isOpaque`: gt could not learn which key it uses. */
   override: (Sourced & { isOpaque: boolean }) | null;
+  /** null unless it goes over HTTP or HTTPS. */
+  credential: Credential | null;
   /** With `--connect`: the account that the forge named. */
   account?: string | null;
 }
@@ -42,6 +47,10 @@ export interface Traced {
   /** The URL in the repository's config, credentials and all. */
   stored: string;
   storedAs: "url" | "pushurl";
+  /** The same after any rewrite. */
+  target: string;
+  /** What git would sign in with, over HTTP or HTTPS. It may hold a secret. */
+  found: FoundCredential | undefined;
   rule: ConfigEntry | undefined;
   /** Whether a command of the user's runs in place of gt's script. */
   bypassesRouter: boolean;
@@ -61,13 +70,13 @@ export function traceConnections(context: Context, survey: Survey, { config }: R
     const { url, rule } = rewriteFor(config, stored, direction === "push" && storedAs === "url");
     const finding = ways.get(url) ?? wayTo(context, survey, config, url);
     ways.set(url, finding);
-    const way = await finding;
+    const { found, ...way } = await finding;
     const byRule =
       rule && url !== stored
         ? { value: withoutCredentials(rule.value), setting: "insteadOf", file: rule.file ?? null }
         : null;
     const connection = { remote, url: withoutCredentials(stored), ...way, rewrittenBy: way.rewrittenBy ?? byRule };
-    return { connection, direction, stored, storedAs, rule, bypassesRouter };
+    return { connection, direction, stored, storedAs, target: url, found, rule, bypassesRouter };
   };
   return Promise.all(
     remotesOf(config).flatMap(({ name, urls, pushUrls }) => [
@@ -103,12 +112,15 @@ async function wayTo(
   survey: Survey,
   config: ConfigEntry[],
   url: string,
-): Promise<Omit<Connection, "remote" | "url">> {
+): Promise<Omit<Connection, "remote" | "url"> & Pick<Traced, "found">> {
   const chosen = await askRouter(context, config, url);
   const router = chosen ? routerIn(context, config) : undefined;
   const effectiveUrl = chosen ? withHost(url, chosen) : url;
   const parsed = parseGitUrl(effectiveUrl);
+  const found = isWebUrl(parsed) ? await lookUpCredential(context, survey, config, url) : undefined;
   const base = {
+    found,
+    credential: found ? describeCredential(found) : null,
     effectiveUrl: withoutCredentials(effectiveUrl),
     rewrittenBy:
       router && effectiveUrl !== url

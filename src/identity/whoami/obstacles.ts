@@ -13,7 +13,7 @@ import { examine, whoAmI } from "./whoami.js";
 const EXAMINED_LIMIT = 100;
 
 function isObstacle({ id }: Problem): boolean {
-  return /^(author|committer|signing|fetch|push|ssh|not|several)-/.test(id);
+  return /^(author|committer|signing|fetch|push|ssh|not|no|several)-/.test(id);
 }
 
 /** After a selection: says what still beats it, such as a variable. */

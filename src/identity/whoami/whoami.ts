@@ -5,6 +5,7 @@ import { realTarget } from "../../system/files.js";
 import { type ConfigEntry, configValue, isTrue, readGlobalConfig } from "../../tools/git/config.js";
 import { findRepository, mainRemote, type Remote, type Repository } from "../../tools/git/repository.js";
 import { describeRule, placeRuleFor } from "../rules/precedence.js";
+import { accountProblems, webConnections } from "./account-problems.js";
 import { type Person, personIn, type Sourced, signingKeyIn } from "./author.js";
 import { authorProblems, notApplied } from "./author-problems.js";
 import { type Connection, remotesInUse, traceConnections } from "./connection.js";
@@ -28,6 +29,8 @@ export interface WhoAmI {
   /** The identity that is meant to apply. */
   alias: string | null;
   reason: string;
+  /** That identity's account on its forge. */
+  account: string | null;
   /** The author that git will record. */
   name: string | null;
   email: string | null;
@@ -97,9 +100,11 @@ export async function examine(
     ...(known ? authorProblems(context, survey, { author, committer }, known) : []),
     ...signerProblems(context, survey, config, known),
   ];
+  const overWeb = repository ? webConnections(context, survey, repository, traced, known) : [];
   return {
     alias: decision?.alias ?? null,
     reason: (decision?.reason ?? "no rule applies") + (repository ? "" : outlook(context, survey)),
+    account: record?.account ?? null,
     name: author.name?.value ?? null,
     email: author.email?.value ?? null,
     signingKey: signing?.value ?? null,
@@ -116,6 +121,7 @@ export async function examine(
     problems: [
       ...(causes.length > 0 ? causes : commitProblems),
       ...(repository && causes[0]?.id !== "not-applied" ? keyProblems(context, survey, repository, traced, known) : []),
+      ...(causes[0]?.id === "not-applied" ? [] : accountProblems(context, survey, overWeb, [fetch, push], known)),
       ...(repository && stated?.kind !== "selection" ? nearMisses(context, survey, repository) : []),
       ...(repository ? webUrlsWithUser(context, survey, repository) : []),
       ...transportProblems(context, survey, config, connections),

@@ -1,6 +1,8 @@
 import { type Command, Option } from "commander";
 import { type ProfileOptions, setProfile } from "../../../identity/rules/set-profile.js";
+import { warnOfObstacles } from "../../../identity/whoami/obstacles.js";
 import { SIGN_MODES } from "../../../store/author.js";
+import { readStore } from "../../../store/store.js";
 import { command, dryRunOption } from "../../define.js";
 import { aliasArgument, aliasToChange, type YesFlag, yesToAliasOption } from "../../flags/alias.js";
 import type { Session } from "../../session.js";
@@ -35,8 +37,13 @@ export function define(session: Session): Command {
       const alias = await aliasToChange(session, typed, { ...flags, verb: "gt profile set", question });
       const { identity, change } = await setProfile(context, { ...flags, alias });
       const account = identity.account ? `, account ${identity.account}` : "";
-      await conclude(terminal, change, () =>
-        terminal.print(`"${alias}": ${authorText(identity) || "no author"}, sign ${identity.sign}${account}`),
-      );
+      await conclude(terminal, change, async () => {
+        terminal.print(`"${alias}": ${authorText(identity) || "no author"}, sign ${identity.sign}${account}`);
+        if (flags.account)
+          await warnOfObstacles(
+            context,
+            readStore(context).rules.filter((rule) => rule.alias === alias),
+          );
+      });
     });
 }
