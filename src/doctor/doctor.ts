@@ -9,6 +9,7 @@ import { readGlobalConfig } from "../tools/git/config.js";
 import { conditionalIncludes } from "../tools/git/includes.js";
 import { findRepository } from "../tools/git/repository.js";
 import { requireLegibleKnownHosts } from "../tools/openssh/known-hosts.js";
+import { checkAccounts } from "./accounts.js";
 import { checkSpills } from "./agent-spill.js";
 import { checkRoutes } from "./alias-route.js";
 import { type Finding, finding, fromProblem, orOk } from "./check.js";
@@ -110,15 +111,17 @@ async function gitChecks(context: Context, survey: Survey | undefined): Promise<
   const own = { globals, includes: await conditionalIncludes(context, globals) };
   const handMade = [...failures.map(withShelter), ...checkOwnIncludes(context, survey, own)];
   if (!survey) return handMade;
-  return [
-    ...checkGenerated(context, survey, own),
-    ...handMade,
-    ...deadRewriteProblems(context, survey, globalConfig).map((problem) => fromProblem(problem)),
+  const groups = await Promise.all([
+    checkGenerated(context, survey, own),
+    handMade,
+    deadRewriteProblems(context, survey, globalConfig).map((problem) => fromProblem(problem)),
     checkUsualAuthor(survey, globalConfig),
-    ...(await attempt("allowed-signers", () => checkSigning(context, survey, config, globalConfig))),
-    ...(await checkGuard(context, globalConfig, repository)),
-    ...(await attempt("cargo-git-cli", () => checkCargo(context, survey))),
-    ...(repository ? await checkRepository(context, survey, repository) : []),
-    ...(repository ? await checkOthersDependencies(context, survey, repository) : []),
-  ];
+    checkAccounts(context, survey, globalConfig),
+    attempt("allowed-signers", () => checkSigning(context, survey, config, globalConfig)),
+    checkGuard(context, globalConfig, repository),
+    attempt("cargo-git-cli", () => checkCargo(context, survey)),
+    repository ? checkRepository(context, survey, repository) : [],
+    repository ? checkOthersDependencies(context, survey, repository) : [],
+  ]);
+  return groups.flat();
 }

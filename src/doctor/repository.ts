@@ -18,8 +18,8 @@ export async function checkRepository(context: Context, survey: Survey, reposito
   const { fetch } = me;
   const transport = fetch?.isSsh
     ? "SSH"
-    : fetch?.effectiveUrl.startsWith("http")
-      ? "HTTPS, with none of your keys"
+    : fetch?.credential
+      ? `HTTPS, ${fetch.credential.account ? `as ${fetch.credential.account}` : "with none of your keys"}`
       : "neither SSH nor HTTPS";
   return [
     finding("repository", "info", `The repository is ${tildePath(context, repository.root)}.`),
