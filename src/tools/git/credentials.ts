@@ -46,18 +46,19 @@ export function scopeOf({ key }: ConfigEntry, section: string, name: string): st
 /** git matches by whole parts of the host, where `*` is any, and by whole folders of the path, whose case counts. */
 export function isInScope(scope: string, url: GitUrl): boolean {
   if (scope === "") return true;
-  const hasScheme = scope.includes("://");
-  const wanted = parseGitUrl(
-    hasScheme ? scope.replace(/^\w+/, (word) => word.toLowerCase()) : `${url.protocol}://${scope}`,
-  );
+  if (!scope.includes("://")) {
+    // With no scheme, it must be the very text.
+    const host = bracketed(url.host) + (url.port ? `:${url.port}` : "");
+    return [host, host + url.path.replace(/\/+$/, "")].includes(scope.replace(/\/+$/, ""));
+  }
+  const wanted = parseGitUrl(scope.replace(/^\w+/, (word) => word.toLowerCase()));
   if (wanted.protocol !== url.protocol || (wanted.user !== undefined && wanted.user !== url.user?.split(":")[0]))
     return false;
   if (wanted.host === "") return true;
   const [parts, actual] = [wanted.host.toLowerCase().split("."), url.host.toLowerCase().split(".")];
   const isSameHost = parts.length === actual.length && parts.every((part, at) => part === "*" || part === actual[at]);
   const [folder, path] = [wanted.path.replace(/\/?$/, "/"), url.path.replace(/\/?$/, "/")];
-  const isSamePath = hasScheme || folder === "/" ? path.startsWith(folder) : path === folder;
-  return isSameHost && portOf(wanted) === portOf(url) && isSamePath;
+  return isSameHost && portOf(wanted) === portOf(url) && path.startsWith(folder);
 }
 
 /** The entries of one setting that hold for the URL, weakest first. */
