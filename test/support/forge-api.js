@@ -3,6 +3,7 @@ import { createServer } from "node:http";
 import { createServer as createSecureServer } from "node:https";
 import { text } from "node:stream/consumers";
 import { DIALECTS } from "./forge-dialects.js";
+import { listen } from "./tls.js";
 
 export const TOKEN = "s3cret-t0ken-0123456789";
 export const JOB_TOKEN = "ghs_0f-a-j0b-0123456789";
@@ -11,12 +12,6 @@ const blobOf = (key) => key.split(" ")[1];
 /** A well-formed public key that nobody holds. */
 export function madeUpKey() {
   return `ssh-ed25519 ${Buffer.concat([Buffer.from("\0\0\0\x0bssh-ed25519\0\0\0\x20"), randomBytes(32)]).toString("base64")}`;
-}
-
-export async function listen(home, server) {
-  await new Promise((resolve) => server.listen(0, "127.0.0.1", resolve));
-  home.onDispose(() => server.close().closeAllConnections());
-  return server.address().port;
 }
 
 /** A stand-in for one forge's HTTP API. The keys that it takes really open `forge`'s sshd. */

@@ -3,7 +3,8 @@ import { hostname } from "node:os";
 import { describe, expect, test } from "vitest";
 import { eventually } from "../../support/fixtures.js";
 import { ALIAS, whileFetching, withApi } from "../../support/fleet.js";
-import { listen, madeUpKey, TOKEN } from "../../support/forge-api.js";
+import { madeUpKey, TOKEN } from "../../support/forge-api.js";
+import { listen } from "../../support/tls.js";
 
 const blobOf = (key) => key.split(" ")[1];
 const writes = (api) => api.requests.map(({ method }) => method).filter((method) => method !== "GET");

@@ -1,13 +1,12 @@
 import { readFileSync } from "node:fs";
-import { createServer } from "node:http";
-import { connect } from "node:net";
 import Ajv from "ajv";
 import { expect, test } from "vitest";
 import { readLiveIds } from "../../../src/machines/deploy-keys/live-ids.js";
 import { findToken } from "../../../src/tools/forge/api/token.js";
 import { newHome } from "../../support/fixtures.js";
 import { ALIAS, withApi } from "../../support/fleet.js";
-import { listen, TOKEN } from "../../support/forge-api.js";
+import { TOKEN } from "../../support/forge-api.js";
+import { makeCertificate, startProxy } from "../../support/tls.js";
 import { githubDescription } from "../../support/tools.js";
 
 test("gt's requests to GitHub, and the stand-in's replies, fit GitHub's own description", async () => {
@@ -62,38 +61,14 @@ test("gt's requests to GitHub, and the stand-in's replies, fit GitHub's own desc
 });
 
 test("an extra CA and a proxy are honoured, and so is NO_PROXY", async () => {
-  const authority = newHome();
-  const subject = ["-subj", "/CN=forge", "-addext", "subjectAltName=IP:127.0.0.1"];
-  await authority.must("openssl", [
-    "req",
-    "-x509",
-    "-newkey",
-    "rsa:2048",
-    "-nodes",
-    "-keyout",
-    "key",
-    "-out",
-    "cert",
-    ...subject,
-  ]);
-  const { home, api, url } = await withApi("gitlab", {
-    tls: { key: authority.read("key"), cert: authority.read("cert") },
-  });
-  const tunnels = [];
-  const proxy = createServer().on("connect", (request, client) => {
-    tunnels.push(request.url);
-    const server = connect(new URL(api.url).port, "127.0.0.1", () => client.write("HTTP/1.1 200 OK\r\n\r\n"));
-    for (const socket of [client, server]) socket.on("error", () => {});
-    client.pipe(server).pipe(client);
-  });
-  const HTTPS_PROXY = `http://127.0.0.1:${await listen(home, proxy)}`;
+  const { file, ...tls } = await makeCertificate(newHome());
+  const { home, api, url } = await withApi("gitlab", { tls });
+  const { url: HTTPS_PROXY, tunnels } = await startProxy(home, () => new URL(api.url).port);
   const audit = (env) => home.gt(["deploy-key", "audit", url, ...api.flags], { env });
 
   expect((await audit({})).stderr).toContain("NODE_EXTRA_CA_CERTS");
-  expect((await audit({ NODE_EXTRA_CA_CERTS: authority.at("cert"), HTTPS_PROXY })).status).toBe(0);
-  expect(
-    (await audit({ SSL_CERT_FILE: authority.at("cert"), HTTPS_PROXY, no_proxy: "example.com, 127.0.0.1" })).status,
-  ).toBe(0);
+  expect((await audit({ NODE_EXTRA_CA_CERTS: file, HTTPS_PROXY })).status).toBe(0);
+  expect((await audit({ SSL_CERT_FILE: file, HTTPS_PROXY, no_proxy: "example.com, 127.0.0.1" })).status).toBe(0);
   expect(tunnels).toEqual([new URL(api.url).host]);
 });
 
