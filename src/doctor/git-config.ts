@@ -1,4 +1,5 @@
 import type { Draft } from "../identity/draft.js";
+import { compileForJj, jjFilePath } from "../identity/jj/config.js";
 import { compile } from "../identity/rules/compile.js";
 import { includeState } from "../identity/rules/global-include.js";
 import { entryPath } from "../identity/rules/layout.js";
@@ -23,7 +24,12 @@ function regenerating(each: Finding): Finding {
 
 export function checkGenerated(context: Context, survey: Survey, own: Pick<Draft, "globals" | "includes">): Finding[] {
   const { store } = survey;
-  const files = compile({ context, change: new Change(), store, ...own }, survey.sshConfig);
+  const draft = { context, change: new Change(), store, ...own };
+  const files = new Map(
+    Array.from(compile(draft, survey.sshConfig), ([name, text]) => [join(generatedDir(context), name), text]),
+  );
+  const forJj = compileForJj(draft, survey.sshConfig);
+  if (forJj) files.set(jjFilePath(context), forJj);
   const findings = store.identities
     .filter(({ alias }) => !aliasNamed(survey, alias))
     .map(({ alias }) =>
@@ -36,13 +42,9 @@ export function checkGenerated(context: Context, survey: Survey, own: Pick<Draft
     );
   if (files.size === 0) return findings;
 
-  const isStale = ([name, text]: [string, string]): boolean => {
-    const path = join(generatedDir(context), name);
-    return decodeText(readFile(path) ?? Buffer.alloc(0)) !== text;
-  };
-  const [stale] = [...files].find(isStale) ?? [];
+  const [stale] = [...files].find(([path, text]) => decodeText(readFile(path) ?? Buffer.alloc(0)) !== text) ?? [];
   if (stale) {
-    const message = `The generated file ${tildePath(context, join(generatedDir(context), stale))} is stale or missing.`;
+    const message = `The generated file ${tildePath(context, stale)} is stale or missing.`;
     findings.push(regenerating(finding("generated-stale", "error", message, DOCTOR_FIX)));
   }
   const { lines, override } = includeState({ context, store, ...own });

@@ -10,6 +10,7 @@ import { requireRecentGit } from "../../tools/git/git.js";
 import { conditionalIncludes } from "../../tools/git/includes.js";
 import { requireRecentSsh } from "../../tools/openssh/ssh.js";
 import type { Draft } from "../draft.js";
+import { stageJjConfig } from "../jj/config.js";
 import { recordDestinations } from "../keys/destinations.js";
 import { followSelections } from "../repository/selection.js";
 import { settleKeptSigners } from "../signing/kept-signer.js";
@@ -38,6 +39,7 @@ export async function editIdentities<T extends object>(
     writeStore(context, change, draft.store);
     stageUnlocking(context, change);
     await stageGitConfig(draft);
+    stageJjConfig(draft);
     return result;
   });
 }
