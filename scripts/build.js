@@ -87,6 +87,10 @@ for (const { path, text } of direct.outputFiles) {
   writeFileSync(`${path}.${process.versions.v8}-${process.platform}-${process.arch}.cache`, script.createCachedData());
 }
 
+// See src/identity/accounts/run-tool.ts.
+const toolScripts = ["guard/read-identity.sh", "accounts/tool-logins.sh", "accounts/run-tool.sh"];
+writeFileSync("dist/run-tool.sh", toolScripts.map((name) => readFileSync(`src/identity/${name}`, "utf8")).join("\n"));
+
 const bundled = Object.keys(metafile.inputs).flatMap(
   (path) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(path)?.[0] ?? [],
 );

@@ -50,6 +50,16 @@ export const COMMANDS: Record<string, Verb | Noun> = {
       apply: { load: () => import("./commands/profile/apply.js") },
     },
   },
+  auth: {
+    summary: "Keep each identity's token, for HTTPS and the forge's API",
+    verbs: {
+      login: { load: () => import("./commands/auth/login.js") },
+      logout: { load: () => import("./commands/auth/logout.js") },
+      status: { load: () => import("./commands/auth/status.js") },
+    },
+  },
+  gh: { load: async () => (await import("./commands/tool.js")).verbFor("gh", "pr create") },
+  glab: { load: async () => (await import("./commands/tool.js")).verbFor("glab", "mr list") },
   whoami: { load: () => import("./commands/whoami.js") },
   guard: {
     summary: "Hooks that stop commits and pushes under the wrong identity",

@@ -10,6 +10,8 @@ export async function dispatch(session: Session, args: string[]): Promise<void> 
   if (first === "-C" && table.own.includes(wordAfterFolders(args)))
     return dispatch(movedTo(session, rest[0] ?? ""), rest.slice(1));
   if (table.version.includes(first)) return session.terminal.print(`gt ${manifest.version}`);
+  if (table.tools.includes(first))
+    return exitLike(await (await import("../identity/accounts/run-tool.js")).runTool(session.context, first, rest));
   const isHelp = table.help.includes(first);
   const [topic] = rest;
   if (table.own.includes(first) || (isHelp && (topic === undefined || table.own.includes(topic)))) {

@@ -40,7 +40,7 @@ export function define(session: Session): Command {
     .action(async (source: string, destination: string | undefined, flags: Flags) => {
       requireGate(flags, flags.register, "--register");
       const registrar = async ({ apiHost, repo }: Target): Promise<Registrar> => {
-        const forge = await prepareRegistration(context, apiHost, flags);
+        const forge = await prepareRegistration(context, { apiHost, repo }, flags);
         const list = forge.deployKeys(repo);
         const known = await withSpinner(terminal, "Asking the forge", () => list.read());
         return {

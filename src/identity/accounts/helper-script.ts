@@ -1,3 +1,5 @@
+import decrypt from "../../secrets/vault/decrypt.sh?raw";
+import { tokenFile } from "../../secrets/vault/tokens.js";
 import type { Context } from "../../system/context.js";
 import { join } from "../../system/path.js";
 import { generatedDir, tildePath } from "../../system/paths.js";
@@ -8,6 +10,7 @@ import type { Draft } from "../draft.js";
 import type { ServiceLookup } from "../rules/service.js";
 import body from "./helper.sh?raw";
 import { webOrigins } from "./origins.js";
+import toolLogins from "./tool-logins.sh?raw";
 
 export const HELPER_NAME = "credential";
 
@@ -26,12 +29,14 @@ export function compileHelper(
 ): { script: string; pairs: ConfigPair[] } | undefined {
   const served = store.identities.flatMap(({ alias, account }) => {
     const service = account && serviceOf(alias);
-    return service ? webOrigins(service).map((origin) => ({ origin, account })) : [];
+    return service ? webOrigins(service).map((origin) => ({ origin, account, service })) : [];
   });
   if (served.length === 0) return undefined;
-  const cases = served.map(({ origin, account }) => {
+  const cases = served.map(({ origin, account, service }) => {
     const site = origin.slice("https://".length);
-    return `    ${eitherCase(site, shellQuote)}/${shellQuote(account)}) site=${shellQuote(site)} ;;`;
+    const sealed = shellPath(tildePath(context, tokenFile(context, webOrigins(service)[0] ?? origin, account)));
+    const values = `site=${shellQuote(site)} kind='${service.kind ?? ""}' sealed=${sealed}`;
+    return `    ${eitherCase(site, shellQuote)}/${shellQuote(account)}) ${values} ;;`;
   });
   const script = [
     "#!/bin/sh",
@@ -43,6 +48,8 @@ export function compileHelper(
     "  esac",
     "}",
     "",
+    decrypt,
+    toolLogins,
     body,
   ].join("\n");
   const origins = [...new Set(served.map(({ origin }) => origin))];

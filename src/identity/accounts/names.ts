@@ -1,4 +1,5 @@
 import { GtError } from "../../system/errors.js";
+import { shellQuote } from "../../system/text.js";
 
 const TOKEN_LIKE = /^(gh[pousr]_|github_pat_|gl(pat|oas|dt|cbt|ptt)-|AT[A-Z]{2}\w{20})|^[\da-z]{40,}$/i;
 /** What tools give as the user name where the token alone says whose it is. */
@@ -29,4 +30,12 @@ export function requireValidAccount(login: string): void {
   throw mayBeToken(login)
     ? new GtError("invalid-input", "That looks like a token, not a login.", "Give tokens to: gt auth login ALIAS")
     : new GtError("invalid-input", `"${login}" is not a login.`, "Give --account your user name on the forge.");
+}
+
+export function loginCommand(alias: string): string {
+  return `gt auth login ${shellQuote(alias)}`;
+}
+
+export function accountCommand(alias: string): string {
+  return `gt profile set ${shellQuote(alias)} --account LOGIN`;
 }

@@ -2,8 +2,9 @@ import type { Context } from "../../system/context.js";
 import { tildePath } from "../../system/paths.js";
 import { shellQuote } from "../../system/text.js";
 import type { ConfigEntry } from "../../tools/git/config.js";
+import { parseGitUrl } from "../../tools/git/url.js";
 import type { FoundCredential } from "./find-credential.js";
-import { accountIn } from "./names.js";
+import { accountIn, isSameAccount } from "./names.js";
 
 /** Something that gives git another credential than the one that it asks for. */
 export interface Obstacle {
@@ -20,12 +21,18 @@ function placeOf(context: Context, entry: ConfigEntry | undefined): string {
 }
 
 /** For a header, netrc, or a helper that answers under another name. Neither text repeats a setting's value. */
-export function obstacleIn(context: Context, found: FoundCredential, host: string): Obstacle | undefined {
+export function obstacleIn(
+  context: Context,
+  found: FoundCredential,
+  url: string,
+  account: string,
+): Obstacle | undefined {
+  if (isSameAccount(accountOf(found), account)) return undefined;
   const { source, entry, holder } = found;
   if (source === "netrc") {
     const file = tildePath(context, found.file ?? "");
     return {
-      cause: `${file} has a login for ${host}, which git uses before it asks any helper`,
+      cause: `${file} has a login for ${parseGitUrl(url).host}, which git uses before it asks any helper`,
       fix: `Take that entry out of ${file}, and give its token to: gt auth login ALIAS`,
     };
   }

@@ -34,7 +34,7 @@ export async function rotateAndUpload(context: Context, options: ForgeRotateOpti
   const { alias } = current;
   const { passphrase } = options;
   await requireSamePassphrase(context, current, passphrase);
-  const user = await signIn(context, apiHostOf(context, alias), options);
+  const user = await signIn(context, apiHostOf(context, alias), options, alias.host);
   const { authKeys, signingKeys, forge } = user;
   const known = await authKeys.read();
   const before = findKey(known, current.publicKey);

@@ -1,4 +1,5 @@
 import { isDeployAlias } from "../../store/deploy-alias.js";
+import { findIdentity, readStore } from "../../store/store.js";
 import { type Context, inform } from "../../system/context.js";
 import { GtError } from "../../system/errors.js";
 import { shellQuote } from "../../system/text.js";
@@ -7,6 +8,9 @@ import { connectForge, type Forge } from "../../tools/forge/api/forge.js";
 import { findKey, type KeyList } from "../../tools/forge/api/key-list.js";
 import { readSshConfig, requireAlias } from "../../tools/openssh/config/aliases.js";
 import type { PublicKey } from "../../tools/openssh/public-key.js";
+import { connectFor } from "../accounts/connect.js";
+import { fillAccounts } from "../accounts/fill.js";
+import { isSameAccount } from "../accounts/names.js";
 import { requirePublicKey } from "../keys/show.js";
 import { apiHostOf } from "./api-host.js";
 import {
@@ -35,11 +39,19 @@ export interface UserForge {
 }
 
 /** Signs in and names the account, which may not be the one that the user has in mind. */
-export async function signIn(context: Context, apiHost: string, options: UploadOptions): Promise<UserForge> {
+export async function signIn(
+  context: Context,
+  apiHost: string,
+  options: UploadOptions,
+  alias?: string,
+): Promise<UserForge> {
   titleOr(options.title);
   requireExpirySupport(context, apiHost, "user", options);
-  const forge = await connectForge(context, apiHost, options);
+  const forge = await (alias
+    ? connectFor(context, apiHost, { alias }, options)
+    : connectForge(context, apiHost, options));
   const account = await forge.account();
+  if (alias) requireOwnAccount(context, alias, forge, account);
   inform(context, `The token belongs to ${account.name} on ${forge.host}.`);
   if (!options.dryRun) await options.consent?.(account.name);
   const { userKeys, signingKeys } = forge.dialect;
@@ -49,6 +61,16 @@ export async function signIn(context: Context, apiHost: string, options: UploadO
     authKeys: forge.keysAt(userKeys(account)),
     signingKeys: signingKeys && forge.keysAt(signingKeys),
   };
+}
+
+function requireOwnAccount(context: Context, alias: string, { host }: Forge, { name }: Account): void {
+  const own = findIdentity(readStore(context), alias)?.account;
+  if (own === undefined || isSameAccount(own, name)) return;
+  throw new GtError(
+    "wrong-account",
+    `The token belongs to ${name} on ${host}, but "${alias}" is ${own}. Nothing was sent.`,
+    `Unset any token in the environment, and run: gt auth login ${shellQuote(alias)}`,
+  );
 }
 
 export interface Uploaded {
@@ -73,7 +95,7 @@ export async function uploadKey(
     );
   const key = requirePublicKey(alias);
   const { forge, account, authKeys, signingKeys } =
-    signedIn ?? (await signIn(context, apiHostOf(context, alias), options));
+    signedIn ?? (await signIn(context, apiHostOf(context, alias), options, name));
   let isNew = false;
   for (const list of options.signing && signingKeys ? [authKeys, signingKeys] : [authKeys]) {
     const known = await list.read();
@@ -89,6 +111,7 @@ export async function uploadKey(
     isNew ||= !existing;
   }
   if (options.signing && forge.dialect.signingAdvice) inform(context, forge.dialect.signingAdvice);
+  if (!options.dryRun) await fillAccounts(context, `gt ssh upload ${name}`, new Map([[name, account.name]]));
   return { account: account.name, host: forge.host, isNew };
 }
 

@@ -14,6 +14,7 @@ import { loadSshConfig } from "../../tools/openssh/config/load.js";
 import { releaseIgnoringLine } from "../../tools/openssh/config/use-keychain.js";
 import { earlierKeyFiles, pendingKeyFile, tryReadKeyFile } from "../../tools/openssh/key-file.js";
 import { askSshUnlessRefused } from "../../tools/openssh/ssh.js";
+import { releaseToken } from "../accounts/release-token.js";
 import type { Draft } from "../draft.js";
 import { editIdentities } from "../rules/edit.js";
 import { withdrawSigningKey } from "../signing/setup.js";
@@ -51,6 +52,7 @@ export function removeIdentity(context: Context, options: RemoveOptions): Promis
     if (!isDeployKey) await restoreRealHost(draft, name);
     if (!alias && findIdentity(draft.store, name))
       change.inform(`The Host block of "${name}" was gone already. Its author and rules go now; any key file stays.`);
+    releaseToken(draft, name);
     forgetIdentity(draft.store, name);
     const wasLinked = linkedAliases(readVaultSettings(context, change)).includes(name);
     setVaultLink(context, change, name, false);

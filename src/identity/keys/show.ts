@@ -52,6 +52,8 @@ export interface IdentityDetails extends IdentitySummary {
   vault: Expiry | null;
   name: string | null;
   email: string | null;
+  /** Its login on its forge. */
+  account: string | null;
   signing: { mode: SignMode; enabled: boolean; inAllowedSigners: boolean };
   /** The repository at `context.cwd`. */
   repository: {
@@ -101,6 +103,7 @@ export async function showIdentity(context: Context, name: string): Promise<Iden
     vault: isLinked(context, alias) ? expiryOf(context) : null,
     name: record?.name ?? null,
     email: record?.email ?? null,
+    account: record?.account ?? null,
     signing: {
       mode: record?.sign ?? "inherit",
       enabled: record?.signsWithKey ?? false,

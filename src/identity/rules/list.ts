@@ -13,6 +13,7 @@ export interface Profile {
   hostname: string | null;
   name: string | null;
   email: string | null;
+  account: string | null;
   sign: SignMode;
   gpgKey: string | null;
   default: boolean;
@@ -33,7 +34,13 @@ export async function listProfiles(context: Context): Promise<{ identities: Prof
   const hostnames = new Map(aliases.map(({ host, hostname }) => [host, hostname]));
   const names = new Set([...hostnames.keys(), ...store.identities.map(({ alias }) => alias)]);
   const identities = [...names].map((alias): Profile => {
-    const { name = null, email = null, sign = "inherit", gpgKey = null } = findIdentity(store, alias) ?? {};
+    const {
+      name = null,
+      email = null,
+      account = null,
+      sign = "inherit",
+      gpgKey = null,
+    } = findIdentity(store, alias) ?? {};
     const own = weakestFirst(store.rules).filter((rule) => rule.alias === alias);
     const rules = own
       .filter((rule) => !isDefaultRule(rule))
@@ -43,6 +50,7 @@ export async function listProfiles(context: Context): Promise<{ identities: Prof
       hostname: hostnames.get(alias) ?? null,
       name,
       email,
+      account,
       sign,
       gpgKey,
       default: own.some(isDefaultRule),

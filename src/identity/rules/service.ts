@@ -1,4 +1,4 @@
-import type { Rule, Store } from "../../store/types.js";
+import type { ApiKind, Rule, Store } from "../../store/types.js";
 import type { Context } from "../../system/context.js";
 import { isBelow, pathStyleOf, sshPathOf, type WebRoot, webUrlsOf } from "../../tools/forge/addresses.js";
 import { isSameHost, type KnownForge, knownForge, sshNamesOf } from "../../tools/forge/hosts.js";
@@ -13,6 +13,8 @@ import { urlUser } from "./routes.js";
 export interface Service {
   alias: Alias;
   forge: KnownForge | undefined;
+  /** The kind of its API, where gt knows it. */
+  kind: ApiKind | undefined;
   /** In lower case, the usual one first. None of them is somebody's choice of a key. */
   names: [string, ...string[]];
   webRoot: WebRoot;
@@ -67,9 +69,17 @@ function serviceOf(store: Store, all: Alias[], alias: Alias): Omit<Service, "isL
   const aliases = neighbours
     .filter(hasOwnKey)
     .flatMap(({ host }) => (names.includes(host.toLowerCase()) || knownForge(host) ? [] : host));
-  const root = webRootOf(store.forges.find(({ host }) => names.includes(host)));
+  const site = store.forges.find(({ host }) => names.includes(host));
+  const root = webRootOf(site);
   const webRoot = !forge && root?.protocol === "https:" ? root : undefined;
-  return { alias, forge, names: [...new Set(names)] as Service["names"], webRoot, aliases };
+  return {
+    alias,
+    forge,
+    kind: site?.kind ?? forge?.kind,
+    names: [...new Set(names)] as Service["names"],
+    webRoot,
+    aliases,
+  };
 }
 
 /** The service's HTTPS URLs for an SSH path, or for the start of one. */

@@ -7,7 +7,7 @@ import { entriesFor, originOf } from "../../tools/git/credentials.js";
 import { mainRemote, type Repository } from "../../tools/git/repository.js";
 import { parseGitUrl } from "../../tools/git/url.js";
 import type { FoundCredential } from "../accounts/find-credential.js";
-import { isSameAccount } from "../accounts/names.js";
+import { accountCommand, isSameAccount } from "../accounts/names.js";
 import { accountOf, type Obstacle, obstacleIn } from "../accounts/obstacle.js";
 import { isOnWebOf } from "../accounts/origins.js";
 import { isGenerated } from "../rules/layout.js";
@@ -72,10 +72,6 @@ export function accountProblems(
     .map(({ problem }) => problem);
 }
 
-export function accountCommand(alias: string): string {
-  return `gt profile set ${shellQuote(alias)} --account LOGIN`;
-}
-
 function wouldSignIn({ connection: { remote }, direction, found }: WebConnection): string {
   const verb = `${direction}${remote === "origin" ? "" : ` ${direction === "push" ? "to" : "from"} ${remote}`}`;
   const account = accountOf(found);
@@ -92,7 +88,7 @@ function wrongAccount(
   if (isSameAccount(accountOf(found), account)) return undefined;
   const beatsName = found.source === "netrc" || found.source === "header" || isSameAccount(found.asked, account);
   const { cause, fix } =
-    (beatsName ? obstacleIn(context, found, parseGitUrl(target).host) : undefined) ??
+    (beatsName ? obstacleIn(context, found, target, account) : undefined) ??
     (parseGitUrl(target).user ? userInUrl(context, web) : otherName(context, web, account, decision));
   return { id: `${direction}-account`, message: `${wouldSignIn(web)}, but "${meant}" is ${account}: ${cause}.`, fix };
 }

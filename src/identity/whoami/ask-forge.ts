@@ -10,7 +10,8 @@ import { resolveAlias } from "../../tools/openssh/config/aliases.js";
 import { tryReadKeyFile } from "../../tools/openssh/key-file.js";
 import { probe } from "../../tools/openssh/probe.js";
 import { homeArguments, PLAIN_SSH } from "../../tools/openssh/ssh.js";
-import type { Connection } from "./connection.js";
+import { confirmAccount } from "../accounts/confirm.js";
+import type { Connection, Traced } from "./connection.js";
 import type { Survey } from "./survey.js";
 
 /** Connects to every remote as git would, and notes on each connection the account that the forge names. */
@@ -18,13 +19,18 @@ export async function askForge(
   context: Context,
   survey: Survey,
   config: ConfigEntry[],
-  connections: Connection[],
+  traced: Traced[],
 ): Promise<Problem[]> {
   const problems: Problem[] = [];
-  for (const connection of connections.filter(({ isSsh }) => isSsh)) {
-    const first = connections.find(({ effectiveUrl }) => effectiveUrl === connection.effectiveUrl);
-    if (first === connection) problems.push(...(await connect(context, survey, config, connection)));
-    else connection.account = first?.account ?? null;
+  for (const { connection, target } of traced.filter(({ connection }) => connection.isSsh || connection.credential)) {
+    const first = traced.find((other) => other.connection.effectiveUrl === connection.effectiveUrl)?.connection;
+    if (first !== connection) connection.account = first?.account ?? null;
+    else if (connection.credential) {
+      const { meantAlias: alias, meantAccount: account } = connection.credential;
+      const answer = await confirmAccount(context, survey.store, config, target, { alias, account });
+      connection.account = answer.confirmed;
+      problems.push(...answer.problems);
+    } else problems.push(...(await connect(context, survey, config, connection)));
   }
   return problems;
 }

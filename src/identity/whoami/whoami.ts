@@ -4,6 +4,7 @@ import type { Problem } from "../../system/errors.js";
 import { realTarget } from "../../system/files.js";
 import { type ConfigEntry, configValue, isTrue, readGlobalConfig } from "../../tools/git/config.js";
 import { findRepository, mainRemote, type Remote, type Repository } from "../../tools/git/repository.js";
+import { jjProblems } from "../jj/problems.js";
 import { describeRule, placeRuleFor } from "../rules/precedence.js";
 import { accountProblems, webConnections } from "./account-problems.js";
 import { type Person, personIn, type Sourced, signingKeyIn } from "./author.js";
@@ -47,19 +48,7 @@ export interface WhoAmI {
 export async function whoAmI(context: Context, { connect = false } = {}): Promise<WhoAmI> {
   const [repository, survey] = await Promise.all([findRepository(context), takeSurvey(context, true)]);
   const config = repository?.config ?? (await readGlobalConfig(context));
-  const answer = await examine(context, survey, repository, config);
-  if (connect) {
-    const { askForge } = await import("./ask-forge.js");
-    answer.problems.push(
-      ...(await askForge(
-        context,
-        survey,
-        config,
-        answer.remotes.flatMap(({ fetch, push }) => [fetch, ...push]),
-      )),
-    );
-  }
-  return answer;
+  return examine(context, survey, repository, config, connect);
 }
 
 export async function examine(
@@ -67,6 +56,7 @@ export async function examine(
   survey: Survey,
   repository: Repository | undefined,
   config: ConfigEntry[],
+  connect = false,
 ): Promise<WhoAmI> {
   const [author, committer, traced = [], inUse] = await Promise.all([
     personIn(context, config, "author"),
@@ -126,7 +116,9 @@ export async function examine(
       ...(repository ? webUrlsWithUser(context, survey, repository) : []),
       ...transportProblems(context, survey, config, connections),
       ...deadAliasProblems(context, survey, config),
+      ...(repository && known ? await jjProblems(context, survey, repository, known) : []),
       ...(await dependencyNeeds(context, survey, repository, known?.alias)).problems,
+      ...(connect ? await (await import("./ask-forge.js")).askForge(context, survey, config, traced) : []),
     ],
   };
 }

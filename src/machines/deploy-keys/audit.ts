@@ -1,9 +1,10 @@
+import { connectFor } from "../../identity/accounts/connect.js";
 import { hasExpired } from "../../identity/forge-keys/expiry.js";
 import { type Context, warn } from "../../system/context.js";
 import { daysBetween, requireAge } from "../../system/duration.js";
 import { GtError } from "../../system/errors.js";
 import type { RemoteKey } from "../../tools/forge/api/dialect.js";
-import { connectForge, type Forge, type ForgeOptions } from "../../tools/forge/api/forge.js";
+import type { ForgeOptions } from "../../tools/forge/api/forge.js";
 import { baseTitle, findKey } from "../../tools/forge/api/key-list.js";
 import { readSshConfig } from "../../tools/openssh/config/aliases.js";
 import { type DeployKey, readDeployKeys } from "../deploy/inventory.js";
@@ -50,7 +51,6 @@ export async function auditDeployKeys(
     urls.length > 0 ? urls.map((url) => parseTarget(context, config, url, options)) : inventory;
   const repositories = named.filter((id, index) => named.findIndex((other) => isSameRepository(other, id)) === index);
   const hosts = repositories.map(({ apiHost }) => apiHost);
-  const forges = new Map<string, Forge>();
   const audit: KeyAudit = { keys: [], errors: [] };
   const unmatched = new Set(options.allowWritable);
 
@@ -83,8 +83,8 @@ export async function auditDeployKeys(
       };
     };
     try {
-      const forge = forges.get(apiHost) ?? (await connectForge(context, apiHost, options, hosts));
-      forges.set(apiHost, forge);
+      // Two repositories on one host may be two identities'.
+      const forge = await connectFor(context, apiHost, { repo }, options, hosts);
       const listed = await forge.deployKeys(repo).read((count) => options.onProgress?.(repo, count));
       // An API knows no SSH port.
       const own = inventory.filter((key) => isSameRepository(key, { host, repo, port: key.port }));

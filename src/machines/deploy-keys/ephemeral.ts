@@ -28,7 +28,7 @@ export async function runEphemeral(
   warnOfPort(context, url);
   const { host, repo } = target;
   // `gt exec` leaves the home untouched, so the forge is not remembered.
-  const forge = await prepareRegistration(context, target.apiHost, { ...options, dryRun: true });
+  const forge = await prepareRegistration(context, target, { ...options, dryRun: true });
   const title = titleOr(options.title, `gt exec ${randomBytes(4).toString("hex")}`);
   const { privateKey, publicKey } = await generateKey(
     forge.withoutToken,

@@ -1,7 +1,8 @@
+import { connectFor } from "../../identity/accounts/connect.js";
 import { type Context, warn } from "../../system/context.js";
 import { GtError, messageOf } from "../../system/errors.js";
 import type { RemoteKey } from "../../tools/forge/api/dialect.js";
-import { connectForge, type ForgeOptions } from "../../tools/forge/api/forge.js";
+import type { ForgeOptions } from "../../tools/forge/api/forge.js";
 import { baseTitle } from "../../tools/forge/api/key-list.js";
 import { readSshConfig } from "../../tools/openssh/config/aliases.js";
 import { parseTarget } from "../deploy/target.js";
@@ -46,7 +47,7 @@ export async function pruneDeployKeys(
 ): Promise<{ dead: DeadKey[]; kept: number }> {
   const pattern = machinePattern(options.match);
   const { apiHost, repo } = parseTarget(context, await readSshConfig(context), url, options);
-  const forge = await connectForge(context, apiHost, options);
+  const forge = await connectFor(context, apiHost, { repo }, options);
   const list = forge.deployKeys(repo);
   const keys = await list.read();
   const matching = keys.flatMap((remote) => {

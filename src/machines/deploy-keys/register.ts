@@ -1,3 +1,4 @@
+import { connectFor } from "../../identity/accounts/connect.js";
 import {
   announceExpiry,
   type ExpiryOptions,
@@ -11,7 +12,7 @@ import { type Context, inform, warn } from "../../system/context.js";
 import { GtError } from "../../system/errors.js";
 import type { RemoteKey } from "../../tools/forge/api/dialect.js";
 import { deployKeyBanAdvice } from "../../tools/forge/api/failures.js";
-import { connectForge, type Forge, requireWritableKeys } from "../../tools/forge/api/forge.js";
+import { type Forge, requireWritableKeys } from "../../tools/forge/api/forge.js";
 import { baseTitle, type KeyList } from "../../tools/forge/api/key-list.js";
 import type { DeployKey } from "../deploy/inventory.js";
 
@@ -21,10 +22,14 @@ export interface RegisterOptions extends ExpiryOptions {
 }
 
 /** Everything that can fail before a key is made does so here. */
-export async function prepareRegistration(context: Context, host: string, options: RegisterOptions): Promise<Forge> {
+export async function prepareRegistration(
+  context: Context,
+  { apiHost, repo }: Record<"apiHost" | "repo", string>,
+  options: RegisterOptions,
+): Promise<Forge> {
   titleOr(options.title);
-  requireExpirySupport(context, host, "deploy", options);
-  const forge = await connectForge(context, host, options);
+  requireExpirySupport(context, apiHost, "deploy", options);
+  const forge = await connectFor(context, apiHost, { repo }, options);
   requireWritableKeys(forge, options.write);
   return forge;
 }

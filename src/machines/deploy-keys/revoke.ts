@@ -1,9 +1,10 @@
+import { connectFor } from "../../identity/accounts/connect.js";
 import { requirePublicKey } from "../../identity/keys/show.js";
 import { testIdentity } from "../../identity/keys/test-connection.js";
 import { readStore } from "../../store/store.js";
 import { type Context, inform, warn } from "../../system/context.js";
 import { GtError } from "../../system/errors.js";
-import { connectForge, type ForgeOptions } from "../../tools/forge/api/forge.js";
+import type { ForgeOptions } from "../../tools/forge/api/forge.js";
 import { untilSettled } from "../../tools/forge/new-key-delay.js";
 import { pendingKeyFile, tryReadKeyFile } from "../../tools/openssh/key-file.js";
 import { keyFromLine } from "../../tools/openssh/public-key.js";
@@ -17,7 +18,7 @@ export async function revokeDeployKey(context: Context, name: string, options: F
     .map(({ publicKey }) => keyFromLine(publicKey));
   const own = requirePublicKey(alias);
   const keys = [own, tryReadKeyFile(pendingKeyFile(keyFile))?.publicKey, ...retiring];
-  const forge = await connectForge(context, apiHost, options);
+  const forge = await connectFor(context, apiHost, { repo }, options);
   const list = forge.deployKeys(repo);
   const found = (await list.read()).filter((remote) => keys.some((key) => key && key.blob === remote.key?.blob));
   if (found.length === 0) inform(context, `${host} does not have this key for ${repo}, so there is nothing to delete.`);

@@ -1,4 +1,5 @@
 import { existsSync } from "node:fs";
+import { connectFor } from "../../identity/accounts/connect.js";
 import { announceExpiry, successorExpiry } from "../../identity/forge-keys/expiry.js";
 import {
   type Loss,
@@ -16,7 +17,7 @@ import { transact } from "../../system/change/transact.js";
 import { type Context, inform, warn } from "../../system/context.js";
 import { GtError } from "../../system/errors.js";
 import type { RemoteKey } from "../../tools/forge/api/dialect.js";
-import { connectForge, dialectOf, type Forge, requireWritableKeys } from "../../tools/forge/api/forge.js";
+import { dialectOf, type Forge, requireWritableKeys } from "../../tools/forge/api/forge.js";
 import { findKey, type KeyList } from "../../tools/forge/api/key-list.js";
 import { knownForge } from "../../tools/forge/hosts.js";
 import { retryWhileRefused } from "../../tools/forge/new-key-delay.js";
@@ -46,7 +47,7 @@ export async function rotateDeployKey(
   hostsOfRun: string[],
 ): Promise<Replaced & { hasToken: boolean }> {
   const { alias, host, repo } = key;
-  const forge = await forgeIfAny(context, key.apiHost, options, hostsOfRun);
+  const forge = await forgeIfAny(context, key, options, hostsOfRun);
   if (forge) requireWritableKeys(forge, options.write);
   const list = forge?.deployKeys(repo);
   // A bad token should show before a key is made.
@@ -122,18 +123,18 @@ async function lostGrants(
 
 async function forgeIfAny(
   context: Context,
-  host: string,
+  { apiHost, repo }: DeployKey,
   options: RegisterOptions,
   hostsOfRun: string[],
 ): Promise<Forge | undefined> {
   try {
-    return await connectForge(context, host, options, hostsOfRun);
+    return await connectFor(context, apiHost, { repo }, options, hostsOfRun);
   } catch (error) {
     if (!(error instanceof GtError) || !["no-token", "unknown-forge"].includes(error.code)) throw error;
     // Only the API can be made to set an expiry.
     if (options.expires !== undefined) throw error;
     inform(context, `${error.message} So the forge's side is yours to do.`);
-    if (dialectOf(context, host, options)?.hasGrants)
+    if (dialectOf(context, apiHost, options)?.hasGrants)
       inform(context, "Give the new key the old one's expiry too, and its place in any protected branch or tag.");
     return undefined;
   }

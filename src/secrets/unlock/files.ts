@@ -14,6 +14,7 @@ import { loadSshConfig } from "../../tools/openssh/config/load.js";
 import { ownSshDir, pathArgument, sshSharesHome, unlockConfigPath } from "../../tools/openssh/config/location.js";
 import { argumentOf, isUndecided, settingsOf } from "../../tools/openssh/config/resolve.js";
 import { tryReadKeyFile } from "../../tools/openssh/key-file.js";
+import decrypt from "../vault/decrypt.sh?raw";
 import { linkTest } from "../vault/links.js";
 import { findVault } from "../vault/vault.js";
 import body from "./unlock.sh?raw";
@@ -92,6 +93,7 @@ function script(context: Context, files: FileView, aliases: Alias[]): string {
     ...aliases.map(({ host, keyFile }) => `  [ ! "$1" -ef ${word(keyFile)} ] || name=${host}`),
     "}",
     "",
+    decrypt,
     body,
   ].join("\n");
 }

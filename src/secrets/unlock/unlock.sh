@@ -61,22 +61,13 @@ start_own_agent() {
   rmdir "$state/agent-starting" 2>/dev/null
 }
 
-# pinentry is not our child, so /dev/tty means nothing to it, and all three streams may be pipes.
-find_terminal() {
-  [ "${GITTOOL_NON_INTERACTIVE-}" != 1 ] && [ "${GIT_TERMINAL_PROMPT-}" != 0 ] && (: </dev/tty) 2>/dev/null || return
-  for terminal in "/dev/$(ps -o tty= -p $$ 2>/dev/null | tr -d ' ')" "$(tty <&2)" "${GPG_TTY-}" /dev/tty; do
-    [ ! -c "$terminal" ] || return 0
-  done
-}
-
 load() {
   # A key that has lost its passphrase needs no agent.
   ! ssh-keygen -y -P '' -f "$key" >/dev/null 2>&1 || return 0
   answers "$agent" || fail "no ssh-agent answers at $agent."
   [ -f "$vault" ] || for vault in "${vault%/*}"/vault-*.gpg; do break; done
   [ -f "$vault" ] || fail "the vault's file is missing."
-  if find_terminal; then set -- --ttyname "$terminal"; else set -- --pinentry-mode error; fi
-  master=$(gpg --batch --quiet "$@" --decrypt <"$vault") || fail 'gpg did not open the vault.'
+  master=$(decrypt <"$vault") || fail 'gpg did not open the vault.'
   # shellcheck disable=SC2086 # The limits are options.
   complaint=$(printf '%s\n' "$master" | tr -d '\r' | sed 's/[[:blank:]]*$//' |
     GITTOOL_ANSWERING=1 SSH_ASKPASS=$0 SSH_ASKPASS_REQUIRE=force SSH_AUTH_SOCK=$agent ssh-add -q $limits -- "$key" 2>&1) &&

@@ -46,11 +46,11 @@ export function newMaster({ password }: MasterOptions): string {
   return password ? requireUsableMaster(password) : randomBytes(32).toString("base64url");
 }
 
-/** Encrypts the master, and proves that the user can get it back. */
-export async function seal(context: Context, recipients: string[], master: string): Promise<string> {
-  const ciphertext = await encrypt(context, recipients, master);
-  if ((await decrypt(context, ciphertext, "the new master")) !== master) {
-    throw new GtError("cannot-decrypt", "gpg did not give back the master that it was given.", "Check your gpg.conf.");
+/** Encrypts a secret, and proves that the user can get it back. */
+export async function seal(context: Context, recipients: string[], secret: string): Promise<string> {
+  const ciphertext = await encrypt(context, recipients, secret);
+  if ((await decrypt(context, ciphertext, "what it has just encrypted")) !== secret) {
+    throw new GtError("cannot-decrypt", "gpg did not give back what it was given.", "Check your gpg.conf.");
   }
   return ciphertext;
 }

@@ -6,7 +6,7 @@ import type { Context } from "../../system/context.js";
 import { GtError } from "../../system/errors.js";
 import { realTarget } from "../../system/files.js";
 import { tildePath } from "../../system/paths.js";
-import { recipientsOf } from "../../tools/gpg/crypt.js";
+import { decrypt, recipientsOf } from "../../tools/gpg/crypt.js";
 import { secretKeys } from "../../tools/gpg/keys.js";
 import { hasAlias, readSshConfig, resolveAlias } from "../../tools/openssh/config/aliases.js";
 import { DOCTOR_FIX } from "../../tools/openssh/config/risks.js";
@@ -14,6 +14,7 @@ import { earlierKeyFiles, KEY_SIZE_LIMIT, pendingKeyFile, tryReadKeyFile } from 
 import { changePassphrase } from "../../tools/openssh/keygen.js";
 import { type MasterOptions, newMaster, seal, usableGpgKey } from "./init.js";
 import { linkedAliases, readVaultSettings } from "./settings.js";
+import { tokenFiles } from "./tokens.js";
 import { readMaster, requireVault, type Vault } from "./vault.js";
 
 /** Replaces the master and re-encrypts every linked key with it, as one change. */
@@ -44,9 +45,13 @@ export function rotateMaster(context: Context, options: MasterOptions = {}): Pro
         if (tryReadKeyFile(earlier, change)?.encrypted) await reencrypt(earlier);
       }
     }
-    change.write(vault.file, await seal(context, await recipientsFor(context, vault, options.keyId), master), {
-      secret: true,
-    });
+    const recipients = await recipientsFor(context, vault, options.keyId);
+    change.write(vault.file, await seal(context, recipients, master), { secret: true });
+    // Tokens do not depend on the master, but must follow the vault to another GPG key.
+    for (const file of options.keyId === undefined ? [] : tokenFiles(context, change)) {
+      const token = await decrypt(context, change.read(file) ?? "", file);
+      change.write(file, await seal(context, recipients, token), { secret: true, purge: true });
+    }
     return { keyFiles };
   });
 }
@@ -67,7 +72,7 @@ async function linkedKeyFiles(context: Context, change: Change): Promise<string[
 }
 
 /** The keys that it was encrypted to, as far as they are still usable. */
-async function recipientsFor(context: Context, vault: Vault, keyId: string | undefined): Promise<string[]> {
+export async function recipientsFor(context: Context, vault: Vault, keyId?: string): Promise<string[]> {
   const earlier = keyId === undefined ? await recipientsOf(context, vault.ciphertext) : [];
   const usable = (await Promise.all(earlier.map((id) => secretKeys(context, id))))
     .flat()

@@ -1,8 +1,10 @@
 import type { Argument, Command, Option } from "commander";
+import { toolCompletions } from "../../../identity/accounts/run-tool.js";
 import { isDeployAlias } from "../../../store/deploy-alias.js";
 import { allAliases, readSshConfig } from "../../../tools/openssh/config/aliases.js";
 import { command } from "../../define.js";
 import type { Session } from "../../session.js";
+import table from "../../table.json" with { type: "json" };
 
 type Candidate = [word: string, description: string];
 
@@ -18,6 +20,11 @@ export function define(session: Session): Command {
   return command("words", "Print what may come next; the scripts call it", "gt completion words -- ssh sh")
     .argument("[WORD...]", "The line up to the cursor; the last word is the unfinished one")
     .action(async (words: string[], _flags: object, self: Command) => {
+      const [tool = "", ...rest] = words;
+      if (table.tools.includes(tool) && rest.length > 0) {
+        for (const line of await toolCompletions(session.context, tool, rest)) session.terminal.print(line);
+        return;
+      }
       // bash makes three words of --flag=value.
       const before = words.slice(0, -1).filter((word) => word !== "=");
       const current = (words.at(-1) ?? "").replace(/^=$/, "");

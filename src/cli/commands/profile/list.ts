@@ -21,6 +21,7 @@ export function define(session: Session): Command {
 
 function printProfile({ context, terminal }: Session, profile: Profile): void {
   const facts = [profile.hostname ?? "no Host block", authorText(profile) || "no author", `sign ${profile.sign}`];
+  if (profile.account) facts.push(`account ${profile.account}`);
   terminal.print(paint("bold", profile.alias), `  ${facts.join(", ")}`);
   const branches = [
     ...(profile.default ? ["default"] : []),

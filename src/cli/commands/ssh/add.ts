@@ -60,7 +60,7 @@ async function add(session: Session, key: string | undefined, flags: Flags): Pro
   // A bad token, or the wrong account, shows before a key is made.
   const user = flags.upload
     ? await withSpinner(terminal, "Asking the forge", () =>
-        signIn(context, apiHostForNew(context, options.hostname ?? DEFAULT_HOST), upload),
+        signIn(context, apiHostForNew(context, options.hostname ?? DEFAULT_HOST), upload, options.alias),
       )
     : undefined;
   const added = await addIdentity(context, options);

@@ -114,7 +114,7 @@ async function makeMissingKey(session: Session, named: Alias, flags: Flags): Pro
   const alias = named.host;
   const upload = { ...flags, consent: accountConsent(session, flags.yes) };
   const user = flags.upload
-    ? await withSpinner(terminal, "Asking the forge", () => signIn(context, apiHostOf(context, named), upload))
+    ? await withSpinner(terminal, "Asking the forge", () => signIn(context, apiHostOf(context, named), upload, alias))
     : undefined;
   const former = { isLinked: isLinked(context, named), file: { encrypted: false } };
   const passphrase = await newPassphrase(session, former, flags);

@@ -43,6 +43,7 @@ export function printIdentity({ context, terminal }: Session, details: IdentityD
     ["Alias", paint("bold", details.alias)],
     ["Defined in", definedIn && `${tildePath(context, definedIn.file)} line ${definedIn.line}`],
     ["HostName", details.hostname],
+    ["Account", details.account],
     ["User", details.user],
     ["Port", String(details.port)],
     ["IdentityFile", identityFile ? tildePath(context, identityFile) : "none; ssh tries its default keys"],

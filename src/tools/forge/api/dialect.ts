@@ -54,6 +54,8 @@ export interface Endpoint {
 export interface Dialect {
   apiUrl(host: string, env: Environment): string;
   tokenVariables(host: string, env: Environment): TokenVariable[];
+  /** Where a person makes a token: relative to the forge's web root, or a whole URL. */
+  tokenPage: string;
   headers(token: string, env: Environment): Record<string, string>;
   /** The query that asks for the largest pages. */
   pageSize: [name: string, value: string];

@@ -43,6 +43,7 @@ const github: Dialect = {
       : ["GH_ENTERPRISE_TOKEN", "GITHUB_ENTERPRISE_TOKEN"].map((name) => ({ name, host: hostOf(env.GH_HOST) }));
     return [...enterprise, ...["GH_TOKEN", "GITHUB_TOKEN"].map((name) => ({ name, host: home }))];
   },
+  tokenPage: "settings/tokens/new?description=gt&scopes=repo,workflow,read:org,admin:public_key,admin:ssh_signing_key",
   headers: (token) => ({ Authorization: `Bearer ${token}`, Accept: "application/vnd.github+json" }),
   pageSize: ["per_page", "100"],
   nextPage: linkedPage,
@@ -89,6 +90,7 @@ const gitlab: Dialect = {
       name,
       host: hostOf(gitlabAddress(env)),
     })),
+  tokenPage: "-/user_settings/personal_access_tokens?name=gt&scopes=api,write_repository",
   headers: (token) => ({ Authorization: `Bearer ${token}` }),
   pageSize: ["per_page", "100"],
   // Its links carry the server's own idea of its address, which a proxy may not share.
@@ -117,6 +119,7 @@ const gitlab: Dialect = {
 const gitea: Dialect = {
   apiUrl: (host) => `https://${host}/api/v1`,
   tokenVariables: () => [{ name: "GITEA_TOKEN" }, { name: "FORGEJO_TOKEN" }],
+  tokenPage: "user/settings/applications",
   headers: (token) => ({ Authorization: `token ${token}` }),
   // The server cuts this down to its own limit.
   pageSize: ["limit", "1000"],
@@ -143,6 +146,7 @@ const labelled = ({ key, title }: NewKey): object => ({ key: keyLine(key), label
 const bitbucket: Dialect = {
   apiUrl: () => "https://api.bitbucket.org/2.0",
   tokenVariables: () => [{ name: "BITBUCKET_TOKEN" }, { name: "BITBUCKET_API_TOKEN" }],
+  tokenPage: "https://id.atlassian.com/manage-profile/security/api-tokens",
   // An API token goes with its owner's email; an access token goes alone.
   headers(token, { BITBUCKET_EMAIL: email }) {
     const pair = token.includes(":") ? token : email && `${email}:${token}`;

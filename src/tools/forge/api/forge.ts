@@ -12,7 +12,7 @@ import { failureOf } from "./failures.js";
 import { KeyList } from "./key-list.js";
 import { isLoopback } from "./network.js";
 import { readAccount } from "./replies.js";
-import { findToken } from "./token.js";
+import { findToken, requireUsableToken, type Token } from "./token.js";
 
 export interface ForgeOptions {
   /** For a host that is not well known. Remembered, as is `apiUrl`. */
@@ -20,6 +20,10 @@ export interface ForgeOptions {
   apiUrl?: string | undefined;
   /** Remember nothing. */
   dryRun?: boolean | undefined;
+  /** Use this token, and look for no other. */
+  token?: Token | undefined;
+  /** Finds the identity's own token, which comes after those in the environment and before gh's active one. */
+  keptToken?: ((site: Site) => Promise<Token | undefined>) | undefined;
 }
 
 /** A forge's API, signed in. */
@@ -47,6 +51,16 @@ export function siteOf(
   const stated = apiUrl ?? (kind === remembered?.kind ? remembered.apiUrl : undefined);
   const implied = DIALECTS[kind].apiUrl(host, env);
   return { host, kind, apiUrl: stated ?? (implied === DIALECTS[kind].apiUrl(host, {}) ? undefined : implied) };
+}
+
+export function requireSite(context: Context, store: Store, host: string, options: ForgeOptions): Site {
+  const site = siteOf(context, store, host, options);
+  if (site) return site;
+  throw new GtError(
+    "unknown-forge",
+    `gt does not know which forge ${host} is.`,
+    "Give --forge github, gitlab, gitea or bitbucket, and perhaps --api-url.",
+  );
 }
 
 /** What gt knows of a host's API without asking it. */
@@ -87,21 +101,14 @@ export async function connectForge(
     );
   }
   const store = readStore(context);
-  const site = siteOf(context, store, host, options);
-  if (!site)
-    throw new GtError(
-      "unknown-forge",
-      `gt does not know which forge ${host} is.`,
-      "Give --forge github, gitlab, gitea or bitbucket, and perhaps --api-url.",
-    );
+  const site = requireSite(context, store, host, options);
   const dialect = DIALECTS[site.kind];
   const apiUrl = requireSafeUrl(site.apiUrl ?? dialect.apiUrl(host, {}));
   const isNews = (options.forge ?? options.apiUrl) !== undefined && !options.dryRun;
 
-  const token = await findToken(
-    context,
-    site,
-    hostsOfRun.flatMap((other) => siteOf(context, store, other, {}) ?? []),
+  const others = hostsOfRun.flatMap((other) => siteOf(context, store, other, {}) ?? []);
+  const token = requireUsableToken(
+    options.token ?? (await findToken(context, site, others, async () => options.keptToken?.(site))),
   );
   const headers = dialect.headers(token.value, context.env);
   const secrets = [token.value, headers.Authorization?.split(" ")[1] ?? token.value];

@@ -43,21 +43,20 @@ function variablesFor(forge: ForgeHost, env: Environment): TokenVariable[] {
  * The token for one host. `others` are the further hosts of the same run: a variable that could be meant for one
  * of them is sent to none.
  */
-export async function findToken(context: Context, forge: ForgeHost, others: ForgeHost[]): Promise<Token> {
+export async function findToken(
+  context: Context,
+  forge: ForgeHost,
+  others: ForgeHost[],
+  kept: () => Promise<Token | undefined>,
+): Promise<Token> {
   const { env } = context;
   const rivals = others.filter(({ host }) => host !== forge.host);
   const isContested = (name: string): boolean =>
     rivals.some((rival) => variablesFor(rival, env).some((variable) => variable.name === name));
   const candidates = [...new Set(variablesFor(forge, env).map(({ name }) => name))];
   const name = candidates.find((candidate) => env[candidate]?.trim() && !isContested(candidate));
-  const token = name ? tokenIn(env, name) : await askGh(context, forge);
-  if (token && /^[\x21-\x7e]+$/.test(token.value)) return token;
-  if (token)
-    throw new GtError(
-      "bad-token",
-      `The token from ${token.source} has a space or an odd character in it.`,
-      "Copy it again.",
-    );
+  const token = name ? tokenIn(env, name) : ((await kept()) ?? (await askGh(context, forge)));
+  if (token) return token;
 
   const contested = candidates.find((candidate) => env[candidate]?.trim());
   const elsewhere = DIALECTS[forge.kind].tokenVariables(forge.host, env).find((variable) => env[variable.name]?.trim());
@@ -78,6 +77,15 @@ export async function findToken(context: Context, forge: ForgeHost, others: Forg
           ? JOB_TOKEN_ADVICE
           : `${ifSame}Set ${candidates.slice(0, 2).join(" or ")}${forge.kind === "github" ? ", or run: gh auth login" : "."}`,
       );
+}
+
+export function requireUsableToken(token: Token): Token {
+  if (/^[\x21-\x7e]+$/.test(token.value)) return token;
+  throw new GtError(
+    "bad-token",
+    `The token from ${token.source} has a space or an odd character in it.`,
+    "Copy it again.",
+  );
 }
 
 function tokenIn(env: Environment, name: string): Token {
