@@ -8,6 +8,7 @@ import { type ConfigEntry, configValue, isTrue } from "../../tools/git/config.js
 import { type ConditionalInclude, conditionalIncludes, conditionPath, conditionUrl } from "../../tools/git/includes.js";
 import { keyInCommand } from "../../tools/git/transport.js";
 import { parseGitUrl, rewritesOf } from "../../tools/git/url.js";
+import { isValidAccount } from "../accounts/names.js";
 import { remoteScope, type Scope } from "../rules/bind.js";
 
 /** One piece of a user's own git config that gives some repositories an author or a key. */
@@ -21,7 +22,7 @@ export interface HandMadeRule {
   host: string | undefined;
   /** The key that its `core.sshCommand` names. */
   keyFile: string | undefined;
-  profile: Partial<Pick<IdentityRecord, "name" | "email" | "sign" | "gpgKey" | "signsWithKey">>;
+  profile: Partial<Pick<IdentityRecord, "name" | "email" | "account" | "sign" | "gpgKey" | "signsWithKey">>;
 }
 
 /** Conditional includes first, since they say the most about an identity. */
@@ -66,6 +67,9 @@ function ruleFrom(
   );
   const [signingKey, signs] = [configValue(entries, "user.signingkey"), configValue(entries, "commit.gpgsign")];
   const isSsh = configValue([...globals, ...entries], "gpg.format") === "ssh";
+  const names = new Set(
+    entries.filter(({ key }) => /^credential\.(.*\.)?username$/.test(key)).map(({ value }) => value),
+  );
   return {
     https: rewrites.some(({ from }) => from.startsWith("https:")),
     host: rewrites[0] && parseGitUrl(rewrites[0].to).host,
@@ -73,6 +77,7 @@ function ruleFrom(
     profile: {
       name: configValue(entries, "user.name"),
       email: configValue(entries, "user.email"),
+      account: names.size === 1 && isValidAccount([...names].join()) ? [...names].join() : undefined,
       gpgKey: isSsh ? undefined : signingKey,
       signsWithKey: isSsh && signingKey !== undefined,
       sign: signs === undefined ? "inherit" : !isTrue(signs) ? "off" : isSsh ? "ssh" : "gpg",

@@ -93,8 +93,12 @@ async function prepareNew(
     await stagePublishedHostKeys(context, draft.change, staged);
     const place = `${staged.user}@${hostname}${port ? `, port ${port}` : ""}`;
     const keyText = `${isKeyThere ? "the key" : "a new key,"} ${tildePath(context, keyFile)}`;
+    const account = wanted.account ? `, with the account ${wanted.account}` : "";
     const author = `${name ? `${name} ` : ""}<${email}>`;
-    const steps = [`Add "${alias}" for ${place}, with ${keyText}`, `"${alias}" is ${author}, and ${SIGNING[sign]}`];
+    const steps = [
+      `Add "${alias}" for ${place}, with ${keyText}${account}`,
+      `"${alias}" is ${author}, and ${SIGNING[sign]}`,
+    ];
     if (/\.[a-z]{2,}$/i.test(alias) && !isSameHost(alias, host))
       draft.change.warn(`"${alias}" looks like a host's name. Whatever you send to it over SSH will go to ${host}.`);
     return { steps, key: isKeyThere ? undefined : { alias, hostname, keyFile, publicKey } };
@@ -102,9 +106,13 @@ async function prepareNew(
 }
 
 async function stageChoices(draft: Draft, wanted: Wanted, isKeyPretended = false): Promise<void> {
-  const { alias, name, email, sign, gpgKey, keyType = "ed25519" } = wanted;
+  const { alias, name, email, account, sign, gpgKey, keyType = "ed25519" } = wanted;
   try {
-    await stageProfile(draft, { alias, name, email, sign, gpgKey }, isKeyPretended ? standInKey(keyType) : undefined);
+    await stageProfile(
+      draft,
+      { alias, name, email, account, sign, gpgKey },
+      isKeyPretended ? standInKey(keyType) : undefined,
+    );
   } catch (error) {
     if (!(error instanceof GtError) || error.code !== "no-such-key" || (sign !== "gpg" && !gpgKey)) throw error;
     const hint = "Bring the key here with `gpg --import`, or change this identity's sign and gpg-key lines.";
@@ -115,8 +123,8 @@ async function stageChoices(draft: Draft, wanted: Wanted, isKeyPretended = false
 function differences(store: Store, wanted: Wanted): string[] {
   const { alias, sign } = wanted;
   const record = findIdentity(store, alias);
-  const labels = { name: "name", email: "email", gpgKey: "GPG key" };
-  const changes = (["name", "email", "gpgKey"] as const).flatMap((field) => {
+  const labels = { name: "name", email: "email", account: "account", gpgKey: "GPG key" };
+  const changes = (["name", "email", "account", "gpgKey"] as const).flatMap((field) => {
     const [value, former] = [wanted[field], record?.[field]];
     if (value === undefined || value === former) return [];
     return `Set the ${labels[field]} of "${alias}" to ${value}${former ? `, in place of ${former}` : ""}`;

@@ -96,6 +96,7 @@ function identityLines(
     ["key-signs", !record.signsWithKey && "no"],
     ["name", record.name ?? ""],
     ["email", record.email ?? ""],
+    ["account", record.account],
     ["sign", record.sign],
     ["gpg-key", GPG_KEY_ID.test(record.gpgKey ?? "") && record.gpgKey],
   ]);

@@ -1,11 +1,13 @@
 // The file may be anybody's. So there is a closed list of settings, none of which names a program, and each value has
 // a form that is checked here. Nothing is passed on to ssh's or git's config as a setting of its own.
+
 import { emailFault, SIGN_MODES } from "../../store/author.js";
 import { GtError } from "../../system/errors.js";
 import { tooLarge } from "../../system/files.js";
 import { isAbsolute } from "../../system/path.js";
 import { hasStrayBytes } from "../../system/text.js";
 import { KEY_TYPES } from "../../tools/openssh/keygen.js";
+import { isValidAccount } from "../accounts/names.js";
 import { aliasFault, hostnameFault, portFault, userFault } from "../keys/names.js";
 import { isSameScope, remoteScope } from "../rules/bind.js";
 import {
@@ -93,6 +95,8 @@ const IDENTITY_SETTINGS: Record<string, (value: string) => Partial<ProfileIdenti
   user: (value) => ({ user: valid(value, userFault) }),
   name: (value) => (value ? { name: valid(value, nameFault) } : {}),
   email: (value) => (value ? { email: valid(value, addressFault) } : {}),
+  account: (value) =>
+    value ? { account: valid(value, (login) => !isValidAccount(login) && "That is not a login.") } : {},
   sign: (value) => ({ sign: oneOf(value, SIGN_MODES) }),
   "gpg-key": (value) => ({ gpgKey: valid(value, (id) => !GPG_KEY_ID.test(id) && `"${id}" is not a GPG key's ID.`) }),
   "key-type": (value) => ({ keyType: oneOf(value, KEY_TYPES) }),

@@ -14,6 +14,7 @@ export interface ProfileIdentity {
   /** With `email`: undefined where the file leaves it open. */
   name?: string;
   email?: string;
+  account?: string;
   sign?: SignMode;
   gpgKey?: string;
   /** Whether a new key is set up for signing. */

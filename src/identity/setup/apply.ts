@@ -13,6 +13,7 @@ import { loadSshConfig } from "../../tools/openssh/config/load.js";
 import { wrongAccountRisks } from "../../tools/openssh/config/risks.js";
 import { tryReadKeyFile } from "../../tools/openssh/key-file.js";
 import { keyLine, shortType } from "../../tools/openssh/public-key.js";
+import { stageAccount } from "../accounts/set-account.js";
 import { stageImport } from "../adoption/import.js";
 import type { Draft } from "../draft.js";
 import { stageGuard } from "../guard/install.js";
@@ -51,6 +52,8 @@ export async function applyProposal(context: Context, proposal: Proposal, option
       if (lacksKey(staged) && !change.read(staged.keyFile))
         await stageMissingKey(draft, { alias, passphrase, vault: options.vault, dryRun });
       await stagePublishedHostKeys(context, change, staged);
+      const [record, account] = [ensureIdentity(draft.store, alias), proposal.accounts.get(alias)];
+      if (account && !record.account) await stageAccount(draft, record, account);
       if (extras.includes("sign")) await stageSigning(draft, staged, dryRun);
     }
     for (const rule of proposal.rules) await stageRule(draft, rule);

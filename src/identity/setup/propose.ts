@@ -1,8 +1,9 @@
 import type { Rule } from "../../store/types.js";
 import type { Context } from "../../system/context.js";
 import { realTarget } from "../../system/files.js";
+import { isValidAccount } from "../accounts/names.js";
 import { chooseRules } from "./choose-rules.js";
-import { isSameAddress, type Machine, type PlannedIdentity, type Sighting, type Verdict } from "./model.js";
+import { accountOf, isSameAddress, type Machine, type PlannedIdentity, type Sighting, type Verdict } from "./model.js";
 import { isSameOutcome, type Outcome, outcomeAs, outcomeNow, RuleSet, ruleOf } from "./rule-set.js";
 import type { Verdicts } from "./verdicts.js";
 
@@ -23,6 +24,8 @@ export interface Proposal {
   /** The new ones. */
   rules: Rule[];
   rows: Row[];
+  /** The logins that the forges named, by alias. */
+  accounts: Map<string, string>;
 }
 
 export function propose(context: Context, machine: Machine, all: PlannedIdentity[], verdicts: Verdicts): Proposal {
@@ -52,6 +55,12 @@ export function propose(context: Context, machine: Machine, all: PlannedIdentity
     identities: active.filter((identity) => identity.existing || identity.isWanted || needed.has(identity)),
     rules: chosen.map(({ scope, identity }) => ruleOf(scope, identity)),
     rows,
+    accounts: new Map(
+      active.flatMap((identity) => {
+        const account = accountOf(machine, identity);
+        return account && isValidAccount(account) ? [[identity.alias, account]] : [];
+      }),
+    ),
   };
 }
 
