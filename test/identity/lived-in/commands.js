@@ -42,6 +42,15 @@ const cloning = {
   },
 };
 
+/** Only a home that uses HTTPS runs these: see web.js. */
+const naming = {
+  weight: 0,
+  fits: (model, command) => has(model, command) && model.ingredients.helper !== "none",
+  means(model, { alias }, by) {
+    model.identities[alias].accountBy = by;
+  },
+};
+
 function arrive(model, path) {
   const repository = repositoryAt(model, path);
   repository.isAbsent = false;
@@ -139,6 +148,33 @@ export const COMMANDS = {
     words: (_, { alias }) => ["gt", "ssh", "select", alias],
     runsInside: true,
     means: select,
+  },
+  selectKeepingUrls: {
+    weight: 0,
+    fits(model, command) {
+      const { isAbsent, remotes } = repositoryAt(model, command.path);
+      const { origin } = remotes;
+      return (
+        has(model, command) && !isAbsent && origin.server === serverOf(command.alias) && !isSsh(model, origin, "fetch")
+      );
+    },
+    words: (_, { alias }) => ["gt", "ssh", "select", alias, "--keep-urls"],
+    runsInside: true,
+    means(model, { alias, path }, by) {
+      const repository = repositoryAt(model, path);
+      repository.selection = { alias, by };
+      if (repository.local === "email") repository.local = "overruled";
+    },
+  },
+  /** git then asks for the token once, and the helper keeps it. */
+  account: { ...naming, words: (_, { alias }) => ["gt", "profile", "set", alias, "--account", alias] },
+  login: {
+    ...naming,
+    words({ ingredients }, { alias }) {
+      const host = hostName(ingredients, serverOf(alias));
+      const site = host === "github.com" ? [] : ["--forge", "gitea", "--api-url", `https://${host}/api/v1`];
+      return ["gt", "auth", "login", alias, "--with-token", ...site];
+    },
   },
   clone: {
     ...cloning,

@@ -1,6 +1,6 @@
 // Compares what the judges saw with what the model means. A fault has a `kind`, by which an obstacle may excuse it.
 import { hostName, pathOf, urlOf } from "./ingredients.js";
-import { AS_BEFORE, authorClaim, keyClaim, rightConnections, rightSigners } from "./model.js";
+import { AS_BEFORE, accountClaim, authorClaim, IDENTITIES, keyClaim, rightConnections, rightSigners } from "./model.js";
 
 const differs = (kind, what, actual, right) =>
   right.includes(actual) ? [] : [{ kind, text: `${what} is ${actual}, not ${right.join(" or ")}` }];
@@ -16,7 +16,11 @@ export function connectionFaults(model, attempt, seen, before) {
   const accounts = rightOutcomes(model, attempt).map((right) => (right === AS_BEFORE ? before.account : right));
   const faults = differs("account", `${what} the account`, seen.account, accounts);
   const claim = keyClaim(model, repository, remote);
-  if (seen.account === "https") return faults.map((fault) => ({ ...fault, kind: "transport", claim }));
+  if (seen.account === "https")
+    return [
+      ...faults.map((fault) => ({ ...fault, kind: "transport", claim })),
+      ...loginFaults(model, attempt, what, seen, before),
+    ];
 
   // On a plain server, the slash after the host of an ssh:// URL makes the path absolute. A forge ignores it.
   const isForge = hostName(model.ingredients, remote.server) === "github.com";
@@ -27,6 +31,21 @@ export function connectionFaults(model, attempt, seen, before) {
   return [
     ...faults.map((fault) => ({ ...fault, claim })),
     ...differs("target", `${what} the target`, `${seen.user}@${seen.server}:${path}`, [target]),
+  ];
+}
+
+function loginFaults(model, { repository, remote }, what, { login, offers }, before) {
+  if (!login) return [];
+  const claim = accountClaim(model, repository, remote);
+  const isAstray = ({ host, login: name }) =>
+    name in IDENTITIES && host !== hostName(model.ingredients, IDENTITIES[name].server);
+  return [
+    ...differs(claim ? "login" : "kept login", `${what} the login`, login, [claim?.alias ?? before.login]).map(
+      (fault) => ({ ...fault, claim }),
+    ),
+    ...offers
+      .filter(isAstray)
+      .map(({ host, login: name }) => ({ kind: "token", text: `${host} got the token of ${name}` })),
   ];
 }
 

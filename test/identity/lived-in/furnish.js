@@ -3,6 +3,7 @@ import { mkdirSync } from "node:fs";
 import { createHome } from "../../support/home.js";
 import { hostName, MIRROR, urlOf } from "./ingredients.js";
 import { IDENTITIES, USER } from "./model.js";
+import { furnishWeb } from "./web.js";
 import { ADDRESSES } from "./world.js";
 
 const SERVERS = ["main", "second"];
@@ -18,11 +19,11 @@ export async function furnishHome(world, { ingredients, repositories }) {
     LANG: "C",
     GNUPGHOME: world.keyrings[{ gpgPersonal: "personal", gpgWork: "work" }[ingredients.signing] ?? "nobody"].folder,
     NSS_WRAPPER_HOSTS: home.write("../hosts", hostsFile(ingredients)),
-    // No server here speaks HTTPS. git's refusal shows that it would have used it.
+    // In a home with no tokens, git's refusal shows that it would have used HTTPS.
     GIT_ALLOW_PROTOCOL: "ssh",
   });
-  home.run = (program, args, { cwd = ".", env } = {}) =>
-    world.shells.run(program, args, { cwd: home.at(cwd), env: { ...home.env, ...env } });
+  home.run = (program, args, { cwd = ".", env, input } = {}) =>
+    world.shells.run(program, args, { cwd: home.at(cwd), env: { ...home.env, ...env }, input });
 
   const remotes = repositories.flatMap((repository) => Object.values(repository.remotes));
   const uses = (spelling) => remotes.some((remote) => remote.spelling === spelling);
@@ -42,6 +43,7 @@ export async function furnishHome(world, { ingredients, repositories }) {
     section("user", `name = ${USER.name}`, `email = ${USER.email}`),
     ...SERVERS.map((server) => rewrites(ingredients, server, uses("shorthand"))),
     sshCommand(home, ingredients),
+    furnishWeb(world, home, ingredients, section),
     signing(world, home, ingredients),
   ];
   if (ingredients.includedUrl === "yes") {
@@ -150,6 +152,9 @@ export function furnishRepository(home, ingredients, repository) {
           `fetch = +refs/heads/*:refs/remotes/${name}/*`,
         ),
       ),
+    ingredients.webObstacle === "localName"
+      ? section(`credential "https://${ingredients.host}"`, "username = other")
+      : "",
     local === "email" ? section("user", "email = local@example.com") : "",
     local === "sshCommand" ? section("core", `sshCommand = ${OWN_COMMAND} -o IdentitiesOnly=yes`) : "",
   ];

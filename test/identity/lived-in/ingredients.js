@@ -65,7 +65,7 @@ export function chooseRepositories(dice, ingredients) {
 export const MIRROR = { server: "main", owner: "mirrors", name: "app", spelling: "scp", suffix: ".git" };
 
 export function pathOf({ owner, name, spelling }) {
-  return `${spelling === "ownerCase" ? owner.toUpperCase() : owner}/${name}`;
+  return `${/ownerCase/i.test(spelling) ? owner.toUpperCase() : owner}/${name}`;
 }
 
 export function urlOf(ingredients, remote) {
@@ -74,6 +74,8 @@ export function urlOf(ingredients, remote) {
     scp: `git@${host}:`,
     ssh: `ssh://git@${host}/`,
     https: `https://${host}/`,
+    httpsOwnerCase: `https://${host}/`,
+    httpsUser: `https://other@${host}/`,
     otherUser: `org-123@${host}:`,
     noUser: `ssh://${host}/`,
     shorthand: `${remote.server}:`,

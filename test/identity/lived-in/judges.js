@@ -1,7 +1,8 @@
-// What really happens, as told by sshd, the commit and `git verify-commit`. Their git has no gt or Node on its PATH.
+// What really happens, as told by sshd, the HTTPS server, the commit and `git verify-commit`. Their git has no gt or Node on its PATH.
 import { createHash } from "node:crypto";
 import { rmSync } from "node:fs";
 import { inflateSync } from "node:zlib";
+import { tokenOf } from "../../support/https-forge.js";
 import { gitDirOf } from "./furnish.js";
 import { urlOf } from "./ingredients.js";
 
@@ -46,6 +47,8 @@ export function createJudges(world, home, ingredients) {
       });
       if (way === "clone") rmSync(home.at(repository.path), { recursive: true, force: true });
       if (result.stderr.includes("transport 'https' not allowed")) return { account: "https" };
+      const offers = result.offers.map(({ host, token }) => ({ host, login: token.replace(tokenOf(""), "") }));
+      if (offers.length > 0) return { account: "https", login: offers.at(-1).login, offers };
       return result.seen[0] ?? { failure: lastWords(result) };
     },
 

@@ -6,7 +6,9 @@ import { authorOf, commitFaults, connectionFaults, rightOutcomes } from "./fault
 import { hostName } from "./ingredients.js";
 import { AS_BEFORE, authorClaim, IDENTITIES, keyClaim, obstacles, repositoryAt, USER } from "./model.js";
 
-const MOST_MENDS = 3;
+import { followWebAdvice } from "./web.js";
+
+const MOST_MENDS = 4;
 const textsOf = (faults) => faults.map(({ text }) => text);
 
 export async function holdLaws(trial) {
@@ -19,6 +21,7 @@ export async function holdLaws(trial) {
     note(repository, await otherClientBreaches(trial, repository));
     if (state.faults.length === 0) {
       trial.count(authorClaim(trial.model, repository) ? "right" : "as before");
+      if (state.logins > 0) trial.count("right over HTTPS");
       note(repository, [...quietBreaches(trial, repository, state), ...(await historyBreaches(trial, repository))]);
       continue;
     }
@@ -37,6 +40,11 @@ export async function holdLaws(trial) {
   // A mend may change the other repository too, so only one is followed.
   if (loud[0]?.whoami.status === 1) note(loud[0].attempt.repository, await mendBreaches(trial, loud[0]));
   return breaches;
+}
+
+/** An identity that applies to an HTTPS remote, and was never given an account. */
+function isUnnamed(model, { id, fix }) {
+  return id === "no-account" && model.identities[/set (\w+) --account/.exec(fix)[1]].accountBy === undefined;
 }
 
 async function askWhoami({ gt }, { path }) {
@@ -59,12 +67,14 @@ async function examine(trial, attempt) {
     .flatMap(([name, remote]) => ["fetch", "push"].map((way) => ({ way, repository, name, remote })))
     .filter((other) => other.name !== attempt.name || other.way !== attempt.way)
     .filter((other) => other.remote.isOrphan || !rightOutcomes(model, other).includes(AS_BEFORE));
+  let logins = 0;
   for (const each of [attempt, ...others]) {
     if (each !== attempt && (faults.length > 0 || (whoami.status === 0 && !first.isStopped))) break;
     const seen = await judges.connect(each);
+    if (seen.login in IDENTITIES) logins += 1;
     faults.push(...connectionFaults(model, each, seen, each.before ?? seen));
   }
-  return { faults, whoami, commit, stop: first.isStopped && first.failure };
+  return { faults, whoami, commit, logins, stop: first.isStopped && first.failure };
 }
 
 /** Where all is right, nothing objects. */
@@ -72,7 +82,8 @@ function quietBreaches({ model, steps }, repository, { whoami, commit, stop }) {
   const claim = authorClaim(model, repository);
   const first = model.identities[model.first?.alias];
   // Even while signing is off, `git commit -S` would use an identity's key that became the global one.
-  const isDue = ({ id, fix }) => id === "signing-key" && !claim && /--unset-all user\.signingkey/.test(fix);
+  const isDue = ({ id, fix }) =>
+    (id === "signing-key" && !claim && /--unset-all user\.signingkey/.test(fix)) || isUnnamed(model, { id, fix });
   const alarms = [
     ...(stop ? [`all is right, but the guard stops the commit (${stop})`] : []),
     ...whoami.problems
@@ -120,8 +131,9 @@ async function mendBreaches(trial, { attempt, whoami }) {
   const { repository } = attempt;
   const meant = authorClaim(trial.model, repository)?.alias;
   const mends = [];
-  for (let { problems } = whoami; problems.length > 0 && mends.length < MOST_MENDS; ) {
-    const [{ fix }] = problems;
+  for (let { problems } = whoami; mends.length < MOST_MENDS; ) {
+    const { fix } = problems.find((problem) => !isUnnamed(trial.model, problem)) ?? {};
+    if (!fix) break;
     mends.push(fix);
     for (const command of fix.split(" && ")) {
       const { status, stderr, error } = await runMend(trial, attempt, command);
@@ -151,6 +163,8 @@ async function runMend({ home, model, gt }, attempt, fix) {
   }
   // The user has chosen to stop signing where no identity applies.
   if (fix.endsWith("--unset-all commit.gpgsign")) model.hasStoppedSigning = true;
+  if (/^Take |set-url.* https:|credential\./.test(fix)) attempt.before = undefined;
+  if (await followWebAdvice(home, model.ingredients, fix)) return { status: 0 };
   const [, variables] = /^unset ([A-Z_ ]+)$/.exec(fix) ?? [];
   for (const name of variables?.split(" ") ?? []) delete home.env[name];
   if (!fix.startsWith("gt ")) return run(fix);

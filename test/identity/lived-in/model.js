@@ -51,9 +51,18 @@ export function keyClaim(model, repository, remote) {
   return remoteClaim(model, remote) ?? placeClaims(model, repository).find(isOnServer);
 }
 
+/** Over HTTPS, a selection beats the remote rules for origin. `undefined` where no identity's account is meant. */
+export function accountClaim(model, repository, remote) {
+  const selection = remote === repository?.remotes?.origin ? repository.selection : undefined;
+  const claim =
+    (IDENTITIES[selection?.alias]?.server === remote.server && selection) || keyClaim(model, repository, remote);
+  const by = model.identities[claim?.alias]?.accountBy;
+  return by === undefined ? undefined : { alias: claim.alias, by };
+}
+
 /** Whether the URL goes over SSH without any rule's help. */
 export function isSsh({ ingredients: { rewrite } }, remote, direction) {
-  if (remote.spelling !== "https" || remote.claim) return true;
+  if (!remote.spelling.startsWith("https") || remote.claim) return true;
   return rewrite === "insteadOf" || (rewrite === "pushInsteadOf" && direction === "push");
 }
 
@@ -99,7 +108,15 @@ export function obstacles(model, repository) {
   const rivals = remotes
     .map((remote) => remoteClaim(model, remote))
     .filter((other) => other && other.alias !== claim?.alias);
+  const isSpelled = (spelling) => remotes.some((remote) => remote.spelling === spelling);
+  const hasCapitals = isSpelled("httpsOwnerCase");
   return [
+    ingredients.webObstacle !== "none" && {
+      name: `git prefers the user's ${ingredients.webObstacle}`,
+      excuses: ["login"],
+      warning: { netrc: /netrc/, helper: /somebody else/ }[ingredients.webObstacle],
+    },
+    isSpelled("httpsUser") && { name: "a user in the URL beats all config", excuses: ["login"] },
     ingredients.sshCommand === "GIT_SSH_COMMAND" && {
       name: "GIT_SSH_COMMAND beats all config",
       excuses: ["account"],
@@ -120,13 +137,13 @@ export function obstacles(model, repository) {
     rivals.length > 0 &&
       !repository.selection && {
         name: "git's condition on URLs matches any remote, not origin alone",
-        excuses: ["author", "signer"],
+        excuses: ["author", "signer", ...(hasCapitals ? ["login", "kept login"] : [])],
       },
     ingredients.includedUrl === "yes" &&
       isRuled &&
       claim === remoteClaim(model, repository.remotes.origin) && {
         name: "git allows no condition on URLs beside an included file that sets one",
-        excuses: ["author", "signer"],
+        excuses: ["author", "signer", ...(hasCapitals ? ["login"] : [])],
         warning: claim.remote && /mirror\.inc/,
       },
     repository.remotes.origin.isOrphan && {

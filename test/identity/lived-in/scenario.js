@@ -1,8 +1,9 @@
 import { diceFor } from "./dice.js";
 import { chooseIngredients, chooseRepositories, INGREDIENTS, urlOf } from "./ingredients.js";
 import { chooseCommands, planOf } from "./plan.js";
+import { WEB_INGREDIENTS, withWeb } from "./web.js";
 
-const plainOf = (name) => Object.keys(INGREDIENTS[name])[0];
+const plainOf = (name) => Object.keys({ ...INGREDIENTS, ...WEB_INGREDIENTS }[name])[0];
 
 export function scenarioFor(seed) {
   const dice = diceFor(seed);
@@ -19,7 +20,8 @@ export function scenarioFor(seed) {
   const { origin } = dice.pick(repositories).remotes;
   const spelling = { clone: origin.spelling, npm: dice.pick(["ssh", "scp"]), go: "https" }[way];
   const outside = { way, remote: { ...origin, spelling }, path: `${dice.pick(["work", "src"])}/fresh` };
-  return { ingredients, repositories, commands, tries, outside, checksHistory: dice.chance(0.12) };
+  const scenario = { ingredients, repositories, commands, tries, outside, checksHistory: dice.chance(0.12) };
+  return withWeb(diceFor(`web ${seed}`), scenario);
 }
 
 /** The same home with one thing less, in each possible way. */

@@ -5,8 +5,9 @@ import { furnishHome, furnishHook, furnishRepository } from "./furnish.js";
 import { pathOf, urlOf } from "./ingredients.js";
 import { createJudges } from "./judges.js";
 import { holdLaws } from "./laws.js";
-import { AS_BEFORE, authorClaim, repositoryAt } from "./model.js";
+import { AS_BEFORE, authorClaim, IDENTITIES, repositoryAt } from "./model.js";
 import { planOf } from "./plan.js";
+import { remember } from "./web.js";
 
 /** Resolves to each breach of the laws, as a line. `count` is told what was judged. */
 export async function runTrial(world, scenario, count = () => {}) {
@@ -30,6 +31,7 @@ export async function runTrial(world, scenario, count = () => {}) {
     const hasNoSuffix = !urlOf(scenario.ingredients, outside.remote).endsWith(".git");
     const isWarned = ({ kind, claim }) => {
       const step = steps[claim?.by];
+      if (kind === "login") return /warning:.*will not be/.test(step?.said);
       if (outside.way === "clone") return kind === "account" && /warning:.*GIT_SSH_COMMAND/.test(step?.said);
       return kind !== "route" && hasNoSuffix && isRuleItself(step) && /warning:.*end in \.git/.test(step.said);
     };
@@ -55,9 +57,16 @@ async function lookBefore({ home, scenario, model, judges, attempts, outside }) 
     const original = originalOf(repository);
     furnishRepository(home, scenario.ingredients, original.isAbsent ? repository : original);
   }
+  const usesWeb = scenario.ingredients.helper !== "none";
+  const signIn = async (account) => {
+    for (const server of usesWeb ? ["main", "second"] : []) await remember(home, scenario.ingredients, server, account);
+  };
+  await signIn("other");
+  await signIn("old");
   for (const attempt of [...attempts, outside]) {
-    if (!rightOutcomes(model, attempt).includes(AS_BEFORE)) continue;
+    if (!rightOutcomes(model, attempt).some((right) => right === AS_BEFORE || (usesWeb && right === "https"))) continue;
     attempt.before = await judges.connect(attempt);
+    if (attempt.before.login === "other") await signIn("old");
     if (attempt.before.failure)
       throw new Error(`${urlOf(scenario.ingredients, attempt.remote)} failed without gt: ${attempt.before.failure}`);
   }
@@ -82,6 +91,7 @@ async function runSteps({ world, home, scenario, steps, judges, gt, count }) {
     if (result.error || (result.status !== 0 && verb !== "doctor"))
       return `${words.join(" ")} failed: ${result.error ?? step.said.trim()}`;
     if (verb === "add" && alias !== "personal") judges.register(alias, home.read(`.ssh/id_ed25519_${alias}.pub`));
+    if (verb === "account") await remember(home, scenario.ingredients, IDENTITIES[alias].server, alias);
     if (!verb?.startsWith("clone")) continue;
     furnishHook(home, scenario.ingredients, step);
     const account = result.seen[0]?.account;

@@ -1,13 +1,15 @@
-// What all homes share: two servers, the user's old keys, an agent and the GPG keyrings.
+// What all homes share: two SSH servers and one for HTTPS, the user's old keys, an agent and the GPG keyrings.
 import { once } from "node:events";
 import { mkdirSync, readdirSync, readFileSync, symlinkSync } from "node:fs";
 import { connect, createServer } from "node:net";
 import { delimiter, join } from "node:path";
 import { createGpgKey } from "../../support/gpg.js";
 import { createHome } from "../../support/home.js";
+import { startHttpsForge } from "../../support/https-forge.js";
 import { freePort, startSshd } from "../../support/sshd.js";
 import { findTool } from "../../support/tools.js";
 import { loadGt } from "./gt.js";
+import { INGREDIENTS } from "./ingredients.js";
 import { IDENTITIES } from "./model.js";
 import { createShells } from "./shells.js";
 
@@ -32,11 +34,13 @@ export async function createWorld() {
   const firewall = createServer((socket) => socket.destroy()).listen(main.port, ADDRESSES.blocked);
   base.onDispose(() => firewall.close());
   const agent = await base.startAgent();
+  const web = await startWebServer(base);
 
   return {
     keys,
     shells,
     agent,
+    webEnvironment: web.environment,
     ports: { main: main.port, second: second.port, detour: detourPort },
     knownHosts: [main, second].map(({ knownHost }) => knownHost.replace(/^\S+/, "*")).join(""),
     proxy: base.write("proxy", `#!/bin/sh\n${main.onStandardStreams}\n`, 0o755),
@@ -60,12 +64,13 @@ export async function createWorld() {
     /** The connections that the servers accept while `action` runs. */
     async watch(action) {
       base.write("log", "");
+      web.offers.length = 0;
       const result = await action();
       const seen = Array.from(base.read("log").matchAll(/^(\S+) (\S+) (\S+) \S+ '(.*)'$/gm), (fields) => {
         const [, account, user, server, path] = fields;
         return { account, user, server, path };
       });
-      return { ...result, seen };
+      return { ...result, seen, offers: [...web.offers] };
     },
     async emptyAgent() {
       const socket = connect(agent);
@@ -90,6 +95,19 @@ async function startServer(base, name, settings) {
   const server = await startSshd(base, folder, settings, { flags: ["-r"], users: ["git", "org-123"] });
   const onStandardStreams = `NSS_WRAPPER_PASSWD=${folder}/passwd exec ${findTool("sshd")} -i -E /dev/null -f ${folder}/sshd_config`;
   return { ...server, onStandardStreams };
+}
+
+/** Both hosts over HTTPS. Every repository is the same empty one, and open to every account. */
+async function startWebServer(base) {
+  await base.git(["init", "-q", "--bare", "web/empty.git"]);
+  const paths = ["acme", "me", "acme-labs", "mirrors"].flatMap((owner) => [`${owner}/app`, `${owner}/lib`]);
+  base.write("web/access", paths.map((path) => `* ${path} upload-pack\n* ${path} receive-pack\n`).join(""));
+  const forge = { root: base.at("web"), gitDir: () => base.at("web/empty.git") };
+  const { offers } = await startHttpsForge(base, forge, {
+    names: [...Object.keys(INGREDIENTS.host), "api.github.com"],
+  });
+  const { GIT_SSL_CAINFO, https_proxy, GIT_TERMINAL_PROMPT } = base.env;
+  return { offers, environment: { GIT_SSL_CAINFO, https_proxy, GIT_TERMINAL_PROMPT } };
 }
 
 /** One folder with every program but gt and Node. Nor has it cargo, whose presence changes what gt says. */
