@@ -4,7 +4,7 @@ import { createHome } from "../test/support/home.js";
 import { installPackage } from "../test/support/package.js";
 import { installTools } from "../test/support/tools.js";
 
-const SUITES = ["core", "rules", "setup", "agent", "exec", "forge", "server"];
+const SUITES = ["core", "rules", "setup", "agent", "exec", "forge", "gh", "server"];
 
 installTools(["sshd", "libnss_wrapper.so", "time"]);
 console.log(`Node ${process.versions.node}, ${cpus().length} × ${cpus()[0]?.model}`);
