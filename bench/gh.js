@@ -18,13 +18,22 @@ export default async function gh(newHome) {
   await home.repository("work/app", { origin: "https://github.com/acme/app.git" });
   await home.repository("work/fork", { origin: "git@github.com:me/app.git", upstream: "git@github.com:acme/app.git" });
 
+  await home.must("gt", ["profile", "bind", "work", "--remote", "github.com/acme"]);
+
   // `gh auth token` stands for any command, since it needs no network.
-  for (const [what, cwd] of Object.entries({ "a repository": "work/app", "a fork": "work/fork", "a folder": "work" })) {
-    const [wrapped, plain, fetch] = race([
-      command(home, ["gt", "gh", "auth", "token"], { cwd }),
-      command(home, ["gh", "auth", "token"], { cwd }),
-      command(home, ["gh", "auth", "token", "--hostname", "github.com", "--user", "corp"], { cwd }),
-    ]);
-    reportTime(`gt gh in ${what}, beyond two calls of gh`, wrapped - plain - fetch, 15);
+  for (const [what, cwd] of Object.entries({
+    "a repository": "work/app",
+    "a fork under a remote rule": "work/fork",
+    "a folder": "work",
+  })) {
+    const [wrapped, plain, fetch] = race(
+      [
+        command(home, ["gt", "gh", "auth", "token"], { cwd }),
+        command(home, ["gh", "auth", "token"], { cwd }),
+        command(home, ["gh", "auth", "token", "--hostname", "github.com", "--user", "corp"], { cwd }),
+      ],
+      120,
+    );
+    reportTime(`gt gh adds, in ${what}`, wrapped - plain - fetch, 15);
   }
 }

@@ -8,19 +8,18 @@ fail() {
   exit 1
 }
 
-# A script of the tool's name that calls gt is the user's wrapper, and would call this again.
+# The first program of that name may be the user's wrapper, which calls gt. The nested call then looks further.
 find_program() {
   rest=$PATH:
   while [ -n "$rest" ]; do
     program=${rest%%:*}/$tool rest=${rest#*:}
     [ -f "$program" ] && [ -x "$program" ] || continue
-    IFS= read -r first <"$program" 2>/dev/null
-    case $first in '#!'*) ! grep -Eq "(gt|gittool)[\"']? +$tool( |\$)" "$program" || continue ;; esac
-    return 0
+    [ -n "${GITTOOL_IN_TOOL-}" ] && grep -EIq "(gt|gittool)[\"']? +$tool( |\$)" "$program" || return 0
   done
   false
 }
 find_program || fail "$tool is not installed, or not on PATH." "Install it, and run this again."
+export GITTOOL_IN_TOOL=1
 
 # These are about the tool itself, and gh refuses to change its logins while it is given a token.
 case "$1 ${2-} " in
@@ -40,29 +39,24 @@ for argument; do [ "$argument" != --help ] || is_optional=yes; done
 identity_by_folder() {
   here=$(pwd -P)
   while [ -n "$here" ]; do
-    while read -r _ key whose folder; do
-      [ "$key" = gittool.folder ] || continue
+    while read -r whose folder; do
       case $folder in \~*) folder=$HOME${folder#?} ;; esac
       # shellcheck disable=SC3013 # Every sh in use has -ef.
       if [ "$folder" -ef "$here" ]; then identity=$whose && return; fi
-    done <<SETTINGS
-$settings
-SETTINGS
+    done <<FOLDERS
+$folders
+FOLDERS
     here=${here%/*}
   done
 }
 
 read_identity
-[ -n "$url" ] || git rev-parse --git-dir >/dev/null 2>&1 || identity_by_folder
+[ -n "$is_repository" ] || identity_by_folder
 [ -n "$identity" ] || exec "$program" "$@"
-account=- kind=- site='' names=''
-while read -r _ key whose rest; do
-  [ "$key $whose" != "gittool.forge $identity" ] || read -r account kind site names <<FORGE
-$rest
+row_of "$forges"
+read -r account kind site names <<FORGE
+${value:-- -}
 FORGE
-done <<SETTINGS
-$settings
-SETTINGS
 
 has_login() {
   if [ "$tool" = gh ]; then "$program" config get --host "$site" user 2>/dev/null; else glab_user "$site"; fi | grep -q .
