@@ -47,7 +47,9 @@ test("two accounts from nothing, with passphrases, take one command and eight an
     "sam-acme receive-pack acme/app",
     "sam receive-pack sam/blog",
   ]);
+  expect((await home.json(["profile", "list"])).identities.map(({ account }) => account)).not.toContain(null);
   expect(await home.json(["backup", "list"])).toHaveLength(1);
+  expect(await home.gt(["backup", "restore", "--dry-run"])).toMatchObject({ status: 0 });
 });
 
 test("an identity that came with the dotfiles, without its key, gets a new one", async () => {

@@ -41,6 +41,7 @@ test("a used laptop with two accounts takes one command and three answers", asyn
   expect(await again.exit()).toBe(0);
   expect(home.snapshot(".", STATE)).toEqual(after);
 
+  expect((await home.json(["profile", "list"])).identities.map(({ account }) => account)).not.toContain(null);
   await home.must("gt", ["backup", "restore"]);
   const restored = home.snapshot(".", STATE);
   const isConfig = (path) => /^(\.ssh\/.*|\.gitconfig|.*\.git\/config)$/.test(path);

@@ -1,5 +1,4 @@
 import type { Command } from "commander";
-import { fillAccounts } from "../../identity/accounts/fill.js";
 import { type ApplyOptions, applyProposal } from "../../identity/setup/apply.js";
 import { askServers, serversToAsk } from "../../identity/setup/ask-servers.js";
 import { confirmProposal } from "../../identity/setup/confirm.js";
@@ -10,7 +9,6 @@ import type { Machine } from "../../identity/setup/model.js";
 import { changesNothing, type Proposal, propose } from "../../identity/setup/propose.js";
 import { judgeRepositories } from "../../identity/setup/verdicts.js";
 import { ensureAgent } from "../../secrets/agent/own-agent.js";
-import { listBackups } from "../../system/change/restore.js";
 import { GtError } from "../../system/errors.js";
 import { plural } from "../../system/text.js";
 import { command, type DryRunFlag, dryRunOption, type JsonFlag, jsonOption } from "../define.js";
@@ -117,17 +115,8 @@ async function apply(
     offline,
     isQuiet,
     signs: options.extras.includes("sign"),
+    backup: change.backup,
   });
-  const greeted = proof.connections.flatMap(({ alias, account }): [string, string][] =>
-    account ? [[alias, account]] : [],
-  );
-  // A key in the wrong account must not make that account the identity's.
-  if (proof.problems.length === 0) await fillAccounts(context, "gt setup: note the accounts", new Map(greeted));
-  const later = listBackups(context).findIndex(({ folder }) => folder === change.backup);
-  if (later > 0)
-    terminal.say(
-      `The later steps were changes of their own, so undoing it all takes \`gt backup restore\` ${later + 1} times.`,
-    );
   const result = { applied: isChanged, connections: proof.connections, problems: [...strays, ...proof.problems] };
   if (!isQuiet) printProof(given, result);
   if (isChanged && socket) terminal.say("New shells will have the agent.");

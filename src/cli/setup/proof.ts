@@ -1,3 +1,4 @@
+import { fillAccounts } from "../../identity/accounts/fill.js";
 // The end of `gt setup`: new keys reach their accounts, and each identity shows whom it connects as.
 import { apiHostForNew } from "../../identity/forge-keys/api-host.js";
 import { signIn, uploadKey } from "../../identity/forge-keys/upload.js";
@@ -24,6 +25,8 @@ export interface ProofOptions {
   mayAsk: boolean;
   signs: boolean;
   offline: boolean;
+  /** Of the setup itself, so that undoing that takes the accounts too. */
+  backup?: string | undefined;
   /** For --json, whose output nothing else may join. */
   isQuiet?: boolean | undefined;
 }
@@ -34,7 +37,7 @@ export async function prove(session: Session, identities: PlannedIdentity[], opt
   const waits = options.mayAsk && !options.offline;
   if (!waits && !options.isQuiet) for (const identity of fresh) await show(session, identity);
   if (options.offline) return { connections: [], problems: [] };
-  const uploaded = waits ? await uploadWhereTokenIs(session, fresh, options.signs) : [];
+  const uploaded = waits ? await uploadWhereTokenIs(session, fresh, options) : [];
   const test = (alias: string): Promise<ConnectionTest> =>
     options.mayAsk
       ? testSettlingHostKey(session, alias)
@@ -44,7 +47,11 @@ export async function prove(session: Session, identities: PlannedIdentity[], opt
     const needsPasting = waits && fresh.includes(identity) && !uploaded.includes(identity);
     connections.push(await (needsPasting ? waitForPaste(session, identity, test) : test(identity.alias)));
   }
-  return { connections, problems: sharedAccounts(identities, connections) };
+  const problems = sharedAccounts(identities, connections);
+  const greeted = connections.flatMap(({ alias, account }): [string, string][] => (account ? [[alias, account]] : []));
+  // A key in the wrong account must not make that account the identity's.
+  if (problems.length === 0) await fillAccounts(context, "gt setup", new Map(greeted), options.backup);
+  return { connections, problems };
 }
 
 async function show(session: Session, { alias, server, email }: PlannedIdentity): Promise<void> {
@@ -76,7 +83,7 @@ async function waitForPaste(
 async function uploadWhereTokenIs(
   session: Session,
   fresh: PlannedIdentity[],
-  signing: boolean,
+  { signs: signing, backup: continues }: ProofOptions,
 ): Promise<PlannedIdentity[]> {
   const { context, terminal } = session;
   const uploaded: PlannedIdentity[] = [];
@@ -94,7 +101,9 @@ async function uploadWhereTokenIs(
         ],
       );
       if (!identity) continue;
-      await withSpinner(terminal, "Uploading the key", () => uploadKey(context, identity.alias, { signing }, user));
+      await withSpinner(terminal, "Uploading the key", () =>
+        uploadKey(context, identity.alias, { signing, continues }, user),
+      );
       terminal.say(`Added the key of "${identity.alias}" to ${user.account.name}.`);
       uploaded.push(identity);
     } catch (error) {

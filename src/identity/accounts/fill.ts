@@ -7,12 +7,17 @@ import { isValidAccount } from "./names.js";
 import { stageAccount } from "./set-account.js";
 
 /** Notes the accounts that a forge has named, by alias, for the identities that have none. */
-export async function fillAccounts(context: Context, title: string, named: Map<string, string>): Promise<void> {
+export async function fillAccounts(
+  context: Context,
+  title: string,
+  named: Map<string, string>,
+  continues?: string,
+): Promise<void> {
   const store = readStore(context);
   // A deploy key is greeted as OWNER/REPO, which is no login.
   const news = [...named].filter(([alias, login]) => isValidAccount(login) && !findIdentity(store, alias)?.account);
   if (news.length === 0) return;
-  await editIdentities(context, title, {}, async (draft) => {
+  await editIdentities(context, title, { continues }, async (draft) => {
     const config = await readSshConfig(context, draft.change);
     for (const [alias, login] of news) {
       const isNew = !findIdentity(draft.store, alias);

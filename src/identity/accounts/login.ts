@@ -87,7 +87,7 @@ export async function logIn(context: Context, options: LoginOptions): Promise<Ch
   }
   // For its API, Bitbucket takes `EMAIL:TOKEN`.
   const token = site.kind === "bitbucket" ? typed.replace(/^.*:/, "") : typed;
-  const keptBy = await keep(context, helpers, result, token);
+  const keptBy = await keep(context, helpers, result, token, change.backup);
   await warnUnlessUsed(context, result, token);
   return { ...result, keptBy, change };
 }
@@ -122,14 +122,20 @@ function requireOwnAccount(store: Store, alias: Alias, { host }: Site, name: str
 
 type Login = Omit<LoggedIn, "keptBy">;
 
-async function keep(context: Context, helpers: ConfigEntry[], login: Login, token: string): Promise<string[]> {
+async function keep(
+  context: Context,
+  helpers: ConfigEntry[],
+  login: Login,
+  token: string,
+  continues?: string,
+): Promise<string[]> {
   const keptBy: string[] = [];
   for (const helper of helpers) if (await give(context, helper, login, token)) keptBy.push(helperName(helper));
   if (keptBy.length > 0) return keptBy;
   if (!findVault(context))
     throw nowhereToKeep(`Your credential helper (${helpers.map(helperName).join(", ")}) did not keep the token`);
   const sealed = await seal(context, await recipientsFor(context, requireVault(context)), token);
-  await transact(context, `gt auth login ${login.alias}`, {}, async (change) => {
+  await transact(context, `gt auth login ${login.alias}`, { continues }, async (change) => {
     change.write(tokenFile(context, login.origin, login.account), sealed, { secret: true, purge: true });
     return {};
   });

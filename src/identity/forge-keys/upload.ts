@@ -1,5 +1,6 @@
 import { isDeployAlias } from "../../store/deploy-alias.js";
 import { findIdentity, readStore } from "../../store/store.js";
+import type { TransactOptions } from "../../system/change/transact.js";
 import { type Context, inform } from "../../system/context.js";
 import { GtError } from "../../system/errors.js";
 import { shellQuote } from "../../system/text.js";
@@ -22,7 +23,7 @@ import {
 } from "./expiry.js";
 import { titleOr } from "./titles.js";
 
-export interface UploadOptions extends ExpiryOptions {
+export interface UploadOptions extends ExpiryOptions, Pick<TransactOptions, "continues"> {
   /** Also register it for signing. */
   signing?: boolean | undefined;
   title?: string | undefined;
@@ -111,7 +112,8 @@ export async function uploadKey(
     isNew ||= !existing;
   }
   if (options.signing && forge.dialect.signingAdvice) inform(context, forge.dialect.signingAdvice);
-  if (!options.dryRun) await fillAccounts(context, `gt ssh upload ${name}`, new Map([[name, account.name]]));
+  if (!options.dryRun)
+    await fillAccounts(context, `gt ssh upload ${name}`, new Map([[name, account.name]]), options.continues);
   return { account: account.name, host: forge.host, isNew };
 }
 

@@ -1,7 +1,7 @@
 import { stageUnlocking } from "../../secrets/unlock/stage.js";
 import { readStore, writeStore } from "../../store/store.js";
 import type { Change } from "../../system/change/change.js";
-import { type Changed, type ChangeOptions, transact } from "../../system/change/transact.js";
+import { type Changed, type TransactOptions, transact } from "../../system/change/transact.js";
 import type { Context } from "../../system/context.js";
 import { isFolder } from "../../system/files.js";
 import { join } from "../../system/path.js";
@@ -23,7 +23,7 @@ import { readOwnGlobals } from "./layout.js";
 export async function editIdentities<T extends object>(
   context: Context,
   title: string,
-  options: ChangeOptions,
+  options: TransactOptions,
   plan: (draft: Draft) => Promise<T>,
 ): Promise<Changed<T>> {
   await Promise.all([requireRecentGit(context), requireRecentSsh(context)]);

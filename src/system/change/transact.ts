@@ -5,6 +5,7 @@ import { GtError, messageOf } from "../errors.js";
 import { join } from "../path.js";
 import { backupsDir } from "../paths.js";
 import { decodeText } from "../text.js";
+import { foldInto } from "./backups.js";
 import { Change, type FileEdit } from "./change.js";
 import { begin, commit, putInPlace, settle } from "./journal.js";
 import { withLock } from "./lock.js";
@@ -16,6 +17,11 @@ const RECOVERY_WAIT_LIMIT_MS = 5000;
 export interface ChangeOptions {
   /** Work out the change and report it, but touch nothing. */
   dryRun?: boolean | undefined;
+}
+
+export interface TransactOptions extends ChangeOptions {
+  /** The backup of the same command's last change, which is to undo this one too. */
+  continues?: string | undefined;
 }
 
 export interface FileReport {
@@ -43,7 +49,7 @@ export type Changed<T = unknown> = T & { change: ChangeReport };
 export async function transact<T extends object>(
   context: Context,
   title: string,
-  { dryRun = false }: ChangeOptions,
+  { dryRun = false, continues }: TransactOptions,
   plan: (change: Change) => Promise<T>,
 ): Promise<Changed<T>> {
   const change = new Change();
@@ -53,6 +59,7 @@ export async function transact<T extends object>(
     : await withSettledLock(context, WAIT_LIMIT_MS, async (isHeld) => {
         const planned = await plan(change);
         backup = await apply(context, title, change, isHeld);
+        if (backup && continues && foldInto(context, continues)) backup = continues;
         return planned;
       });
   for (const notice of change.notices) context.notify(notice);

@@ -74,7 +74,9 @@ async function add(session: Session, key: string | undefined, flags: Flags): Pro
     terminal.print(
       uploadText(
         alias,
-        await withSpinner(terminal, "Uploading the key", () => uploadKey(context, alias, upload, user)),
+        await withSpinner(terminal, "Uploading the key", () =>
+          uploadKey(context, alias, { ...upload, continues: added.change.backup }, user),
+        ),
       ),
     );
     terminal.say(`Next: gt ssh test ${alias}`);

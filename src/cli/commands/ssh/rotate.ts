@@ -125,7 +125,9 @@ async function makeMissingKey(session: Session, named: Alias, flags: Flags): Pro
       `The key of "${alias}" was missing, and it has a new one. If the old one is lost, delete it on ${hostname}.`,
     );
     if (!user) return presentKey(session, alias, hostname, publicKey);
-    const uploaded = await withSpinner(terminal, "Uploading the key", () => uploadKey(context, alias, upload, user));
+    const uploaded = await withSpinner(terminal, "Uploading the key", () =>
+      uploadKey(context, alias, { ...upload, continues: change.backup }, user),
+    );
     terminal.print(uploadText(alias, uploaded));
   });
 }
