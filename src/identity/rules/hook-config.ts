@@ -29,9 +29,8 @@ export function hookPairs({ context, store, globals, includes }: Draft, serviceO
         `${alias ?? "-"} ${email}`,
       ],
     ),
-    ...(store.identities.some(({ account }) => account)
-      ? [...webPairs(store, serviceOf), ...toolPairs(context, store, serviceOf)]
-      : []),
+    ...(store.identities.some(({ account }) => account) ? webPairs(store, serviceOf) : []),
+    ...toolPairs(context, store, serviceOf),
     ["gittool.generated", generated],
     ...(needsCare ? [["gittool.needsCare", "true"] as ConfigPair] : []),
     ["alias.gt-reauthor", `!sh ${shellPath(join(generated, "reauthor"))}`],

@@ -138,7 +138,7 @@ test("with any program of that name: arguments and status pass through, and nobo
     });
   expect((await run("gt", "glab", "mr", "list")).stdout).toBe("|mr|list|");
 
-  await gt("profile", "set", "work", "--no-account");
+  for (const alias of ["work", "personal"]) await gt("profile", "set", alias, "--no-account");
   expect(await run("gh", "pr", "list")).toMatchObject({ status: 1, stderr: expect.stringContaining("--account") });
   home.program("node", "exit 9");
   expect((await home.gt(["gh", "pr", "list"])).stdout).toBe("|pr|list|");
