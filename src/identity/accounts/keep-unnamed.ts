@@ -92,6 +92,8 @@ function keep({ context, change, globals }: Draft, origin: string, name: string,
   const entry: ConfigEntry = { key: `credential.${origin}.username`, value: name, scope: "global", file };
   prependConfig(change, file, "gt: the account of repositories that name no other.", [[entry.key, name]]);
   globals.unshift(entry);
-  change.inform(`Repositories with no identity keep the account ${name} on ${origin}: ${tildePath(context, file)} now names it.`);
+  change.inform(
+    `Repositories with no identity keep the account ${name} on ${origin}: ${tildePath(context, file)} now names it.`,
+  );
   return true;
 }
