@@ -76,7 +76,7 @@ test("every help has an example, and every flag that the manual gives a command 
   const names = Array.from(textOf("docs/reference.md").matchAll(/^## (gt .*)/gm), ([, name]) => name);
   const helps = new Map();
   for (const name of new Set([...names, ...names.map((each) => each.replace(/ \S+$/, ""))]))
-    helps.set(name, await home.must("gt", [...name.split(" ").slice(1), "--help"]));
+    helps.set(name, await home.must("gt", ["help", ...name.split(" ").slice(1)]));
   expect([...helps.keys()].filter((name) => !/^Examples:\n {2}.*gt /m.test(helps.get(name)))).toEqual([]);
 
   const unknown = PAGES.flatMap((page) =>

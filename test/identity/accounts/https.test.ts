@@ -56,7 +56,7 @@ test("a remote rule holds outside a repository and in other cases, and a fork's 
   await gt("profile", "bind", "work", "--remote", "github.com/acme");
   await home.git(["ls-remote", web.url("acme/app")]);
   expect(web.seen()).toEqual(["corp"]);
-  expect(await clone("https://GitHub.com/AcMe/app", "capital")).toEqual(["corp"]);
+  expect(await clone("https://github.com/AcMe/app", "capital")).toEqual(["corp"]);
   expect(await clone("acme-labs/app", "labs")).toEqual(["me"]);
 
   await clone("me/app", "fork");

@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import Ajv from "ajv";
 import { expect, test } from "vitest";
 import { readLiveIds } from "../../../src/machines/deploy-keys/live-ids.js";
-import { findToken } from "../../../src/tools/forge/api/token.js";
+import { findToken, requireUsableToken } from "../../../src/tools/forge/api/token.js";
 import { newHome } from "../../support/fixtures.js";
 import { ALIAS, withApi } from "../../support/fleet.js";
 import { TOKEN } from "../../support/forge-api.js";
@@ -92,10 +92,9 @@ test("a token goes only to the host that it is for", async () => {
     { host: "gitlab.com", kind: "gitlab" },
   ];
   const source = (env, forge, others = []) =>
-    findToken(home.context({ env: { ...home.env, ...env } }), forge, others).then(
-      (token) => token.value,
-      (error) => error.code,
-    );
+    findToken(home.context({ env: { ...home.env, ...env } }), forge, others, async () => undefined)
+      .then((token) => requireUsableToken(token).value)
+      .catch((error) => error.code);
   expect(await source({ GITHUB_TOKEN: "a", GITTOOL_FORGE_TOKEN: `${TOKEN}\n` }, github)).toBe(TOKEN);
   expect(await source({ GITHUB_TOKEN: "a" }, github)).toBe("a");
   expect(await source({ GITHUB_TOKEN: "a" }, enterprise)).toBe("from-gh");
