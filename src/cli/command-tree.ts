@@ -135,6 +135,15 @@ export const COMMANDS: Record<string, Verb | Noun> = {
         verbs: {
           add: { load: () => import("./commands/server/group/add.js") },
           remove: { load: () => import("./commands/server/group/remove.js") },
+          list: { load: () => import("./commands/server/group/list.js") },
+        },
+      },
+      admin: {
+        summary: "Manage who may administer the server over ssh",
+        verbs: {
+          add: { load: () => import("./commands/server/admin/add.js") },
+          remove: { load: () => import("./commands/server/admin/remove.js") },
+          list: { load: () => import("./commands/server/admin/list.js") },
         },
       },
       repo: {
@@ -142,10 +151,17 @@ export const COMMANDS: Record<string, Verb | Noun> = {
         verbs: {
           create: { load: () => import("./commands/server/repo/create.js") },
           list: { load: () => import("./commands/server/repo/list.js") },
+          rename: { load: () => import("./commands/server/repo/rename.js") },
+          delete: { load: () => import("./commands/server/repo/delete.js") },
+          restore: { load: () => import("./commands/server/repo/restore.js") },
+          "set-head": { load: () => import("./commands/server/repo/set-head.js") },
         },
       },
       grant: { load: () => import("./commands/server/grant.js") },
       revoke: { load: () => import("./commands/server/revoke.js") },
+      protect: { load: () => import("./commands/server/protect.js") },
+      unprotect: { load: () => import("./commands/server/unprotect.js") },
+      grants: { load: () => import("./commands/server/grants.js") },
       check: { load: () => import("./commands/server/check.js") },
       log: { load: () => import("./commands/server/log.js") },
       "trust-ca": { load: () => import("./commands/server/trust-ca.js") },

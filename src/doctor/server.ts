@@ -5,11 +5,12 @@ import { hasLostList } from "../hosting/admin/setup.js";
 import { authorizedKeysPath, everyLine, placeOf, wayInBy } from "../hosting/admin/ways-in.js";
 import { revokedAmong } from "../hosting/certificates/revocation-list.js";
 import { readPolicy } from "../hosting/policy/policy-file.js";
+import { outdatedLines } from "../hosting/policy/versions.js";
 import { findServerSettings, serverPath } from "../hosting/settings.js";
 import type { Context } from "../system/context.js";
 import { disk, isFolder, isWritable, realTarget } from "../system/files.js";
 import { dirname, join } from "../system/path.js";
-import { isInside } from "../system/paths.js";
+import { isInside, stateDir } from "../system/paths.js";
 import { platformOf } from "../system/platform.js";
 import { findProgram, isExecutable, run } from "../system/runner.js";
 import { plural, shellQuote } from "../system/text.js";
@@ -19,18 +20,19 @@ export async function checkServer(context: Context): Promise<Finding[]> {
   const settings = findServerSettings(context);
   if (!settings) return [];
   const summary = `The gate has ${plural(listAuthorizedKeys(context).length, "key")} and ${plural(readPolicy(context).grants.length, "grant")}.`;
-  const scripts = [
-    serverPath(context, "gt"),
-    ...["pre-receive", "update"].map((hook) => join(serverPath(context, "hooks"), hook)),
-  ];
   const { name, shell } = context.account;
   const faults: [isFaulty: boolean, message: string, fix: string][] = [
-    [!scripts.every(isExecutable), "The gate's scripts are missing, or cannot be run.", "gt server init"],
+    [!isExecutable(serverPath(context, "gt")), "The gate's script is missing, or cannot be run.", "gt server init"],
     [!isFolder(settings.repos), `The repositories' folder, ${settings.repos}, is missing.`, "gt server init"],
     [
       !isWritable(settings.log),
       `The log, ${settings.log}, cannot be written, so the gate denies everything.`,
       "gt server init --log FILE",
+    ],
+    [
+      !isWritable(join(stateDir(context), "any")),
+      `${stateDir(context)} cannot be written, so the gate refuses every push.`,
+      `chmod u+rwx ${shellQuote(stateDir(context))}`,
     ],
     [
       hasLostList(context),
@@ -46,6 +48,14 @@ export async function checkServer(context: Context): Promise<Finding[]> {
   const revoked = await revokedAmong(context, everyLine(context, disk));
   const findings = [
     ...faults.flatMap(([isFaulty, message, fix]) => (isFaulty ? finding("server", "error", message, fix) : [])),
+    ...outdatedLines(readPolicy(context)).map(({ line, meaning }) =>
+      finding(
+        "server-policy",
+        "warn",
+        `In line ${line} of the policy, which has version 1, ${meaning}.`,
+        "Revoke it, and grant what you meant.",
+      ),
+    ),
     ...checkGit(context),
     ...checkKeysFile(context),
     ...revoked.map((line) =>

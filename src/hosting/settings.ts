@@ -11,6 +11,22 @@ export interface ServerSettings {
   version: 1;
   repos: string;
   log: string;
+  /** The Unix group that may read the repositories. */
+  readGroup?: string | undefined;
+  /** The largest LFS object, in bytes. */
+  lfsLimit?: number | undefined;
+}
+
+const schema = v.looseObject({
+  version: v.literal(1),
+  repos: v.string(),
+  log: v.string(),
+  readGroup: v.optional(v.string()),
+  lfsLimit: v.optional(v.number()),
+});
+
+export function lfsLimitOf({ lfsLimit = 5 * 1024 ** 3 }: ServerSettings): number {
+  return lfsLimit;
 }
 
 type ServerFile = "settings.json" | "policy" | "gt" | "hooks" | "trusted-cas" | "removed";
@@ -22,10 +38,7 @@ export function serverPath(context: Context, name: ServerFile): string {
 export function findServerSettings(context: Context, files: FileView = disk): ServerSettings | undefined {
   const path = serverPath(context, "settings.json");
   const bytes = files.read(path);
-  return (
-    bytes &&
-    parseVersioned(path, bytes, v.looseObject({ version: v.literal(1), repos: v.string(), log: v.string() }), 1)
-  );
+  return bytes && parseVersioned(path, bytes, schema, 1);
 }
 
 export function requireServerSettings(context: Context, files: FileView = disk): ServerSettings {

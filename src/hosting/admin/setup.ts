@@ -8,6 +8,7 @@ import { isFolder, isWritable, listFolder, realTarget } from "../../system/files
 import { requireInput } from "../../system/input.js";
 import { dirname } from "../../system/path.js";
 import { userPath } from "../../system/paths.js";
+import { parseSize } from "../../system/size.js";
 import { quoteArgument } from "../../tools/openssh/config/syntax.js";
 import { readGivenKeys } from "../../tools/openssh/given-key.js";
 import { KEY_SIZE_LIMIT } from "../../tools/openssh/key-file.js";
@@ -15,14 +16,19 @@ import { keyFromLine, keyLine } from "../../tools/openssh/public-key.js";
 import { mergeRevocationList, revokedAmong, stageRevocationList } from "../certificates/revocation-list.js";
 import { dropRevokedKeys } from "../certificates/revoke.js";
 import { NEW_POLICY } from "../policy/policy.js";
+import { applySharing, requireOwnGroup } from "../repositories/sharing.js";
 import { findServerSettings, requireServerSettings, type ServerSettings, serverPath } from "../settings.js";
 import { entriesIn } from "./authorized-keys.js";
-import { type Installation, stageScripts } from "./scripts.js";
+import { type Installation, stageLauncher } from "./scripts.js";
 import { authorizedKeysPath, everyLine, hasKeyAmong, linesIn, placeOf, takeAccess } from "./ways-in.js";
 
 export interface InitOptions extends ChangeOptions {
   repos?: string | undefined;
   log?: string | undefined;
+  /** `false` ends it. */
+  readGroup?: string | false | undefined;
+  /** Such as `5G`. */
+  lfsLimit?: string | undefined;
 }
 
 /** Run again, it keeps the policy and the settings, and points the forced command at this gt. */
@@ -41,9 +47,12 @@ export function initServer(
     if (existing && existing.repos !== repos && listFolder(existing.repos).length > 0)
       change.warn(`The repositories in ${existing.repos} are not served until you move them.`);
     const settings: ServerSettings = { ...existing, version: 1, repos, log };
+    if (options.readGroup) await requireOwnGroup(context, options.readGroup);
+    if (options.readGroup !== undefined) settings.readGroup = options.readGroup || undefined;
+    if (options.lfsLimit !== undefined) settings.lfsLimit = parseSize(options.lfsLimit, "--lfs-limit");
     change.write(serverPath(context, "settings.json"), `${JSON.stringify(settings, null, 2)}\n`);
     if (!change.read(serverPath(context, "policy"))) change.write(serverPath(context, "policy"), NEW_POLICY);
-    stageScripts(context, change, installation);
+    stageLauncher(context, change, installation, settings);
     if (hasLostList(context) && !existsSync(serverPath(context, "trusted-cas"))) {
       await stageRevocationList(context, change, []);
       change.warn(`${revocationListPath(context)} was missing, and starts again empty.`);
@@ -53,6 +62,10 @@ export function initServer(
         `make the folder ${folder}`,
         async () => void mkdirSync(folder, { recursive: true, mode: 0o700 }),
       );
+    }
+    if (settings.readGroup ?? existing?.readGroup) {
+      const step = settings.readGroup ? `let the group ${settings.readGroup} read ${repos}` : `make ${repos} private`;
+      change.afterwards(step, () => applySharing(context, settings));
     }
     return { settings };
   });

@@ -1,4 +1,3 @@
-import type { Change } from "../../system/change/change.js";
 import { type Changed, type ChangeOptions, transact } from "../../system/change/transact.js";
 import type { Context } from "../../system/context.js";
 import { GtError } from "../../system/errors.js";
@@ -10,11 +9,19 @@ import { EVERY_KEY, removalsOf, stageRemovals } from "../certificates/removals.j
 import { requireNotRevoked } from "../certificates/revocation-list.js";
 import { forcedCommand, userOf } from "../gate/forced-command.js";
 import { requireName } from "../policy/names.js";
-import { dropMembers, editPolicy, readPolicy, setLine } from "../policy/policy-file.js";
-import { requireServerSettings, serverPath } from "../settings.js";
+import { type Policy, protectionText } from "../policy/policy.js";
+import {
+  editPolicy,
+  type LineEdit,
+  readPolicy,
+  rewriteLines,
+  withoutAdmin,
+  withoutMembers,
+} from "../policy/policy-file.js";
+import { requireServerSettings } from "../settings.js";
+import { requireAdminLeft } from "./administrators.js";
 import { entriesIn, fullFingerprint, stageKey, stageRemoval } from "./authorized-keys.js";
-import { noteOtherGrants } from "./other-grants.js";
-import { authorizedKeysPath, everyLine, hasKeyAmong, linesIn, takeAccess, wayInBy } from "./ways-in.js";
+import { authorizedKeysPath, everyLine, hasKeyAmong, takeAccess, usesCertificates, wayInBy } from "./ways-in.js";
 
 export function addUser(
   context: Context,
@@ -50,16 +57,9 @@ export function removeUser(
     const theirs = everyLine(context, change).filter(isTheirs);
     const keys = [...new Set(theirs.flatMap(({ key }) => key?.fingerprint ?? []))];
     const removed = stageRemoval(change, authorizedKeysPath(context), isTheirs);
-    if (only === undefined) {
-      editPolicy(context, change, (lines, { groups, grants }) =>
-        dropMembers(
-          lines,
-          groups,
-          [name],
-          grants.filter(({ who }) => who === name),
-        ),
-      );
-    }
+    if (only === undefined)
+      editPolicy(context, change, (lines, policy) => rewriteLines(lines, withoutUser(policy, name)));
+    requireAdminLeft(context, change);
     const existed = change.edits.length > 0 || theirs.length > 0;
 
     // A second run finds no line of theirs, and must still see the other lines that have their keys.
@@ -77,8 +77,17 @@ export function removeUser(
   });
 }
 
-function usesCertificates(context: Context, files: FileView): boolean {
-  return linesIn(files, serverPath(context, "trusted-cas")).length > 0;
+function withoutUser({ grants, groups, protections, admins }: Policy, name: string): LineEdit[] {
+  return [
+    ...grants.flatMap(({ who, line }) => (who === name ? { line, text: "" } : [])),
+    ...withoutMembers(groups, [name]),
+    ...withoutAdmin(admins, name),
+    ...protections.flatMap(({ allow, line, ...rest }) =>
+      allow?.includes(name)
+        ? { line, text: protectionText({ ...rest, allow: allow.filter((who) => who !== name) }) }
+        : [],
+    ),
+  ];
 }
 
 export interface User {
@@ -97,44 +106,8 @@ export function listUsers(context: Context, files: FileView = disk): User[] {
     const name = userOf(command);
     if (name) user(name).keys.push({ type: shortType(key), fingerprint: key.fingerprint, comment: key.comment });
   }
-  for (const { name, members } of groups) for (const member of members) user(member).groups.push(name);
+  for (const { name, members } of groups)
+    for (const member of members) if (!member.startsWith("@")) user(member).groups.push(name);
   for (const { who } of grants) if (!who.startsWith("@")) user(who);
   return [...users.values()].sort((a, b) => (a.name < b.name ? -1 : 1));
-}
-
-/** A name with no key behind it is more often a slip than a plan. */
-export function warnOfStrangers(context: Context, change: Change, names: string[]): void {
-  if (usesCertificates(context, change)) return;
-  const known = linesIn(change, authorizedKeysPath(context)).map(({ command }) => userOf(command));
-  for (const name of names.filter((each) => !known.includes(each)))
-    change.warn(`${name} has no key yet: gt server user add ${name} --key FILE`);
-}
-
-export function changeGroup(
-  context: Context,
-  verb: "add" | "remove",
-  typed: string,
-  users: string[],
-  options: ChangeOptions,
-): Promise<Changed> {
-  const group = requireName("group", typed.replace(/^@/, ""));
-  for (const user of users) requireName("user", user);
-  return takeAccess(context, `gt server group ${verb} ${group}`, options, async (change, left) => {
-    editPolicy(context, change, (lines, policy) => {
-      const own = policy.groups.filter(({ name }) => name === group);
-      const newcomers = [...new Set(users)].filter((user) => !own.some(({ members }) => members.includes(user)));
-      const last = own.at(-1);
-      if (verb === "remove" && newcomers.length > 0)
-        change.warn(last ? `@${group} does not have ${newcomers.join(", ")}.` : `There is no group @${group}.`);
-      if (verb === "remove") dropMembers(lines, own, users);
-      else if (!last) lines.insert(lines.length, [["group", group, ...newcomers].join(" ")]);
-      else if (newcomers.length > 0) setLine(lines, last.line, ["group", group, ...last.members, ...newcomers]);
-    });
-    if (verb === "add") warnOfStrangers(context, change, users);
-    else {
-      const lost = readPolicy(context, change).grants.filter(({ who }) => who === `@${group}`);
-      for (const user of users) left.push(...noteOtherGrants(context, change, user, lost));
-    }
-    return {};
-  });
 }

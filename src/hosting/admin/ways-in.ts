@@ -8,6 +8,7 @@ import { sshDir } from "../../system/paths.js";
 import { decodeText } from "../../system/text.js";
 import { type AuthorizedLine, parseAuthorizedLines } from "../../tools/openssh/authorized-line.js";
 import { userOf } from "../gate/forced-command.js";
+import { serverPath } from "../settings.js";
 
 export type PlacedLine = AuthorizedLine & { file: string };
 
@@ -71,4 +72,16 @@ export async function takeAccess<T extends object>(
   });
   if (options.dryRun || left.length === 0) return result;
   throw accessRemains(result.change.files.length > 0 ? "The change is made" : "gt has nothing to change", left);
+}
+
+export function usesCertificates(context: Context, files: FileView): boolean {
+  return linesIn(files, serverPath(context, "trusted-cas")).length > 0;
+}
+
+/** A name with no key behind it is more often a slip than a plan. */
+export function warnOfStrangers(context: Context, change: Change, names: string[]): void {
+  if (usesCertificates(context, change)) return;
+  const known = linesIn(change, authorizedKeysPath(context)).map(({ command }) => userOf(command));
+  for (const name of names.filter((each) => !known.includes(each)))
+    change.warn(`${name} has no key yet: gt server user add ${name} --key FILE`);
 }

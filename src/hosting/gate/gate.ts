@@ -1,97 +1,138 @@
+import { existsSync } from "node:fs";
 import type { Context } from "../../system/context.js";
 import { GtError, messageOf } from "../../system/errors.js";
-import { join, resolve } from "../../system/path.js";
-import { type Exit, isExecutable } from "../../system/runner.js";
-import { withScratch } from "../../system/scratch.js";
-import { git } from "../../tools/git/git.js";
-import { listRepositories } from "../admin/repositories.js";
-import { decide, openRules } from "../policy/decide.js";
+import { type Exit, runAttached } from "../../system/runner.js";
+import { serveLfs } from "../lfs/transfer.js";
+import { type Access, grantFor, openRules } from "../policy/decide.js";
 import { locateRepository, requireName } from "../policy/names.js";
-import type { Right } from "../policy/policy.js";
+import { nurseryOf } from "../repositories/create.js";
 import { requireServerSettings, type ServerSettings, serverPath } from "../settings.js";
-import { type GitCommand, parseGitCommand } from "./command.js";
-import { record } from "./log.js";
-import { serve, withoutClientSettings } from "./run-git.js";
+import { type Reach, reachableBy } from "./greeting.js";
+import { type LogEntry, record } from "./log.js";
+import { receive, receiveFirst } from "./receive.js";
+import { isAdminRequest, parseRequest, type Request } from "./request.js";
+import { serveReading, withoutClientSettings } from "./run-git.js";
 
 /** The errors that a client may read. Any other could tell of the server's files. */
-const FOR_THE_CLIENT = ["denied", "not-git", "invalid-name", "lfs-unsupported"];
+const FOR_THE_CLIENT = ["denied", "not-git", "invalid-name", "lfs-unsupported", "not-admin-command", "bad-packet"];
 
-interface Reach {
-  name: string;
-  right: Right;
-  isForSomeRefs: boolean;
+export type Admission = { kind: "greeting"; reachable: Reach[]; isAdmin: boolean } | { kind: "ran"; exit: Exit };
+
+type Entry = Pick<LogEntry, "user" | "action" | "repository" | "command">;
+
+interface Visit {
+  context: Context;
+  settings: ServerSettings;
+  /** What the log is to say of it, as far as that is known. */
+  entry: Entry;
 }
 
-export type Admission = { kind: "greeting"; reachable: Reach[] } | { kind: "git"; exit: Exit };
-
 /**
- * The forced command. sshd has proved who `user` is; this decides, logs, and runs git. Whatever goes wrong on the
- * way, a log that cannot be written included, is a denial.
+ * The forced command. sshd has proved who `user` is; this decides, logs, and serves. Whatever goes wrong on the way, a
+ * log that cannot be written included, is a denial.
  */
 export async function gate(outer: Context, user: string): Promise<Admission> {
   const context = withoutClientSettings(outer);
   const text = context.env.SSH_ORIGINAL_COMMAND ?? "";
-  const entry = { user, action: text === "" ? "greet" : "other", repository: null as string | null };
+  const entry: Entry = { user, action: text === "" ? "greet" : "other", repository: null };
   let settings: ServerSettings | undefined;
   try {
     settings = requireServerSettings(context);
     requireName("user", user);
-    if (text === "") {
-      const reachable = reachableBy(context, settings, user);
-      record(context, settings.log, { ...entry, verdict: "allow" });
-      return { kind: "greeting", reachable };
-    }
-    const request = parseGitCommand(text);
-    Object.assign(entry, { action: request.command, repository: request.repo });
-    const { path, line } = admit(context, settings, user, request);
-    record(context, settings.log, { ...entry, verdict: "allow", reason: `policy line ${line}` });
-    const exit = await (request.write ? receive(context, user, request, path) : serve(context, request, path));
-    return { kind: "git", exit };
+    const visit = { context, settings, entry };
+    if (isAdminRequest(text)) requireAdmin(visit, text);
+    const request = parseRequest(text);
+    if (request.kind === "greeting") return greet(visit);
+    return { kind: "ran", exit: await (request.kind === "admin" ? administer(visit, request) : serve(visit, request)) };
   } catch (error) {
     throw deny(context, settings, entry, error);
   }
 }
 
-function admit(
-  context: Context,
-  settings: ServerSettings,
-  user: string,
-  { repo, write }: GitCommand,
-): { path: string; line: number } {
-  const rules = openRules(context);
-  const [grant, path] = [decide(rules, user, repo, write ? "write" : "read"), locateRepository(settings.repos, repo)];
-  if (!grant || !path) {
-    // Someone who may read it knows that it is there. To all others, a missing and a forbidden one look alike.
-    const message =
-      path && decide(rules, user, repo, "read")
-        ? `You may read ${repo}, but not write to it.`
-        : "No such repository, or you may not reach it.";
-    throw new GtError("denied", message, undefined, {
-      cause: path ? "no grant allows it" : "there is no such repository",
-    });
-  }
-  // git passes over a hook that it cannot run, and would then take any ref.
-  if (write && !["pre-receive", "update"].every((hook) => isExecutable(join(serverPath(context, "hooks"), hook)))) {
-    throw new Error("The gate's hooks cannot be run. Run: gt server init");
-  }
-  return { path, line: grant.line };
+function allow({ context, settings, entry }: Visit, line?: number): void {
+  record(context, settings.log, {
+    ...entry,
+    verdict: "allow",
+    reason: line === undefined ? undefined : `policy line ${line}`,
+  });
 }
 
-function deny(
-  context: Context,
-  settings: ServerSettings | undefined,
-  entry: { user: string; action: string; repository: string | null },
-  error: unknown,
-): GtError {
+function denial(message: string, cause: string): GtError {
+  return new GtError("denied", message, undefined, { cause });
+}
+
+function greet(visit: Visit): Admission {
+  const [rules, { user }] = [openRules(visit.context), visit.entry];
+  const reachable = reachableBy(rules, visit.settings.repos, user);
+  allow(visit);
+  return { kind: "greeting", reachable, isAdmin: rules.isAdmin(user) };
+}
+
+function requireAdmin({ context, entry }: Visit, text: string): void {
+  // A key that was pasted into the command by mistake must not end up in the log.
+  Object.assign(entry, { action: "admin", command: text.replace(/[\w+/]{60,}=*/g, "…").slice(0, 1000) });
+  if (!openRules(context).isAdmin(entry.user))
+    throw denial(
+      "This account runs only git's own commands. You are not one of its administrators.",
+      "not an administrator",
+    );
+}
+
+async function administer(visit: Visit, { words, writes }: Extract<Request, { kind: "admin" }>): Promise<Exit> {
+  const { context, settings, entry } = visit;
+  allow(visit);
+  const env = { GITTOOL_ADMIN: entry.user, GITTOOL_NON_INTERACTIVE: "1" };
+  const exit = await runAttached(context, serverPath(context, "gt"), ["server", ...words], { env });
+  if (writes && exit.status !== 0)
+    record(context, settings.log, { ...entry, verdict: "deny", reason: "the command failed" });
+  return exit;
+}
+
+async function serve(visit: Visit, request: Extract<Request, { kind: "git" | "lfs" }>): Promise<Exit> {
+  const { context, settings, entry } = visit;
+  const { command, repo, write } = request;
+  Object.assign(entry, { action: command, repository: repo });
+  const access = openRules(context).accessOf(entry.user, repo);
+  const existing = locateRepository(settings.repos, repo);
+  const creator = existing || !write ? undefined : grantFor(access, "create");
+  if (creator && request.kind === "git") {
+    allow(visit, creator.line);
+    return receiveFirst(context, settings, access, repo);
+  }
+  // git-lfs uploads in the middle of a push, when a new repository does not have its name yet.
+  const path = creator && existsSync(nurseryOf(settings, repo)) ? nurseryOf(settings, repo) : existing;
+  const grant = grantFor(access, write ? "write" : "read");
+  if (!grant || !path) throw refusal(access, repo, path !== undefined);
+  if (command === "git-lfs-authenticate")
+    throw new GtError(
+      "lfs-unsupported",
+      "This server offers Git LFS over SSH alone.",
+      "That needs git-lfs 3.0 or later.",
+    );
+  allow(visit, grant.line);
+  if (request.kind === "lfs") return serveLfs(context, { settings, access, repo, path, isUpload: write });
+  return write ? (await receive(context, settings, access, repo, path)).exit : serveReading(context, request, path);
+}
+
+/** Someone who may read it knows that it is there. To all others, a missing and a forbidden one look alike. */
+function refusal(access: Access, repo: string, exists: boolean): GtError {
+  const message =
+    exists && grantFor(access, "read")
+      ? `You may read ${repo}, but not write to it.`
+      : "No such repository, or you may not reach it.";
+  return denial(message, exists ? "no grant allows it" : "there is no such repository");
+}
+
+function deny(context: Context, settings: ServerSettings | undefined, entry: Entry, error: unknown): GtError {
   const isForClient = error instanceof GtError && FOR_THE_CLIENT.includes(error.code);
-  const denial = isForClient
+  const answer = isForClient
     ? error
     : new GtError(
         "denied",
         "This server cannot decide at the moment, so it denies everything.",
         "Its administrator can see why with `gt doctor`.",
       );
-  if (!settings) return denial;
+  if (!settings) return answer;
   try {
     record(context, settings.log, {
       ...entry,
@@ -101,28 +142,5 @@ function deny(
   } catch {
     // The answer is no either way.
   }
-  return denial;
-}
-
-/** Each ref is then judged in `checkPush`, from hooks that go on to run the repository's own. */
-async function receive(context: Context, user: string, request: GitCommand, path: string): Promise<Exit> {
-  const ownHooks = (
-    await git(context, ["rev-parse", "--git-path", "hooks"], { cwd: path, env: { GIT_DIR: path } })
-  ).stdout.trimEnd();
-  return withScratch(context, (folder) =>
-    serve(context, request, path, ["-c", `core.hooksPath=${serverPath(context, "hooks")}`], {
-      GITTOOL_USER: user,
-      GITTOOL_REPO: request.repo,
-      GITTOOL_OWN_HOOKS: resolve(path, ownHooks),
-      GITTOOL_ALLOWED_REFS: join(folder, "allowed"),
-    }),
-  );
-}
-
-function reachableBy(context: Context, { repos }: ServerSettings, user: string): Reach[] {
-  const rules = openRules(context);
-  return listRepositories(repos).flatMap((name) => {
-    const right = (["read", "write", "force"] as const).findLast((needed) => decide(rules, user, name, needed));
-    return right ? { name, right, isForSomeRefs: !decide(rules, user, name, right, "refs/any") } : [];
-  });
+  return answer;
 }

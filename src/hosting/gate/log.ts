@@ -6,11 +6,16 @@ export interface LogEntry {
   time: string;
   user: string;
   address: string | null;
-  /** A git command, `greet` or `other`; for a refused ref, what was to be done to it. */
+  /** The command, `greet`, `admin`, `create-repository` or `other`. For a ref, what was done to it, or was to be. */
   action: string;
   repository: string | null;
   verdict: "allow" | "deny";
   ref?: string | undefined;
+  /** The ids before and after an update. Zeros stand for no ref. */
+  old?: string | undefined;
+  new?: string | undefined;
+  /** What an administrator sent. */
+  command?: string | undefined;
   /** For the administrator: the rule that allowed it, or why it was denied. */
   reason?: string | undefined;
 }
@@ -20,10 +25,11 @@ export function remoteAddress({ env }: Pick<Context, "env">): string | null {
 }
 
 /** One write to a file opened for appending, so that lines from requests side by side never mix. */
-export function record(context: Context, path: string, { user, ...rest }: Omit<LogEntry, "time" | "address">): void {
-  const entry: LogEntry = { time: context.now().toISOString(), user, address: remoteAddress(context), ...rest };
+export function record(context: Context, path: string, ...entries: Omit<LogEntry, "time" | "address">[]): void {
+  const [time, address] = [context.now().toISOString(), remoteAddress(context)];
+  const lines = entries.map(({ user, ...rest }) => `${JSON.stringify({ time, user, address, ...rest })}\n`);
   try {
-    appendFileSync(path, `${JSON.stringify(entry)}\n`, { mode: 0o600 });
+    appendFileSync(path, lines.join(""), { mode: 0o600 });
   } catch (error) {
     throw fileError("write", path, error);
   }

@@ -1,5 +1,6 @@
 import type { Context, Environment } from "../../system/context.js";
 import { type Exit, runAttached } from "../../system/runner.js";
+import { OWN_REFS } from "../repositories/replaced.js";
 import type { GitCommand } from "./command.js";
 
 /** Of git's variables, a client may set only the protocol's version, whatever sshd lets through. */
@@ -12,10 +13,21 @@ export function withoutClientSettings(context: Context): Context {
 /** git takes over the connection's own descriptors: no pack data passes through Node, and no shell is involved. */
 export function serve(
   context: Context,
-  { command }: GitCommand,
+  { command }: Pick<GitCommand, "command">,
   path: string,
   settings: string[] = [],
   env: Environment = {},
 ): Promise<Exit> {
-  return runAttached(context, "git", [...settings, command.slice("git-".length), path], { cwd: path, env });
+  const options = settings.flatMap((setting) => ["-c", setting]);
+  return runAttached(context, "git", [...options, command.slice("git-".length), path], { cwd: path, env });
+}
+
+/** A partial clone asks for objects by id later on, and so does whoever wants back what a forced push replaced. */
+export function serveReading(context: Context, request: GitCommand, path: string): Promise<Exit> {
+  const settings = [
+    "uploadpack.allowFilter=true",
+    "uploadpack.allowAnySHA1InWant=true",
+    `uploadpack.hideRefs=${OWN_REFS}`,
+  ];
+  return serve(context, request, path, settings);
 }

@@ -17,7 +17,7 @@ import { dirname } from "../../system/path.js";
 /** The values stored under a key. */
 export type LookUp<T> = (key: string) => T[];
 
-const FORMAT = 1;
+const FORMAT = 2;
 const HEADER_SIZE = 128;
 const OFFSET_SIZE = 4;
 const BUCKETS = 4096;

@@ -5,7 +5,8 @@ import { disk, type FileView } from "../../system/files.js";
 import type { Lines } from "../../system/lines.js";
 import { isUtf16 } from "../../system/text.js";
 import { requireServerSettings, serverPath } from "../settings.js";
-import { type Policy, parsePolicy } from "./policy.js";
+import { parsePolicy } from "./parse.js";
+import { EVERYONE, type Policy } from "./policy.js";
 
 export function readPolicy(context: Context, files: FileView = disk): Policy {
   requireServerSettings(context, files);
@@ -31,22 +32,37 @@ export function editPolicy(context: Context, change: Change, edit: (lines: Lines
   change.editLines(path, (lines) => edit(lines, policy));
 }
 
-/** Rewrites a line and keeps its comment; with no words, removes it. Go from the last line to the first. */
+/** Rewrites a line and keeps its comment; with no words, removes it. */
 export function setLine(lines: Lines, line: number, words: string[]): void {
   if (words.length === 0) lines.remove(line - 1);
   else lines.replace(line - 1, words.join(" ") + (/\s+#.*/.exec(lines.texts[line - 1] ?? "")?.[0] ?? ""));
 }
 
-export function dropMembers(
-  lines: Lines,
-  groups: Policy["groups"],
-  users: string[],
-  grants: Policy["grants"] = [],
-): void {
-  const shrunk = groups
-    .filter(({ members }) => members.some((member) => users.includes(member)))
-    .map(({ name, members, line }) => ({ line, rest: members.filter((member) => !users.includes(member)), name }))
-    .map(({ name, rest, line }) => ({ line, words: rest.length > 0 ? ["group", name, ...rest] : [] }));
-  const edits = [...shrunk, ...grants.map(({ line }) => ({ line, words: [] }))];
-  for (const { line, words } of edits.sort((a, b) => b.line - a.line)) setLine(lines, line, words);
+/** With no text, the line goes. */
+export interface LineEdit {
+  line: number;
+  text: string;
+}
+
+export function rewriteLines(lines: Lines, edits: LineEdit[]): void {
+  for (const { line, text } of edits.toSorted((a, b) => b.line - a.line)) setLine(lines, line, text ? [text] : []);
+}
+
+export function withoutMembers(groups: Policy["groups"], leaving: string[]): LineEdit[] {
+  return groups
+    .filter(({ members }) => members.some((member) => leaving.includes(member)))
+    .map(({ name, members, line }) => {
+      const rest = members.filter((member) => !leaving.includes(member));
+      // Without its line, a group named all would become everybody.
+      return { line, text: rest.length > 0 || `@${name}` === EVERYONE ? ["group", name, ...rest].join(" ") : "" };
+    });
+}
+
+export function withoutAdmin(admins: Policy["admins"], leaving: string): LineEdit[] {
+  return admins
+    .filter(({ names }) => names.includes(leaving))
+    .map(({ names, line }) => {
+      const rest = names.filter((name) => name !== leaving);
+      return { line, text: rest.length > 0 ? ["admin", ...rest].join(" ") : "" };
+    });
 }

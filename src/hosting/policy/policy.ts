@@ -1,11 +1,18 @@
-import { GtError } from "../../system/errors.js";
-import { decodeSaved } from "../../system/text.js";
-import { isName, repositoryName } from "./names.js";
+// What a policy says, and how each kind of line is spelled.
+import { fullRef, plainRepositories, refsFault, refsSlip, repositoriesFault } from "./globs.js";
+import { isName } from "./names.js";
 
-const POLICY_VERSION = 1;
+/**
+ * In version 1, `@all` is a group like any other and a ref glob is taken to the letter, `{user}` included. The other
+ * kinds of line were errors there, so both versions may have them.
+ */
+export const POLICY_VERSION = 2;
+export const EVERYONE = "@all";
+/** In a protection's list, which would open the ref to every writer if it were left empty. */
+export const NOBODY = "-";
 
 /** Each includes those before it. */
-export const RIGHTS = ["read", "write", "force"] as const;
+export const RIGHTS = ["read", "write", "force", "create"] as const;
 export type Right = (typeof RIGHTS)[number];
 
 export interface Grant {
@@ -17,78 +24,63 @@ export interface Grant {
   refs?: string | undefined;
 }
 
-export interface Policy {
-  /** Lines count from 1. */
-  grants: (Grant & { line: number })[];
-  groups: { name: string; members: string[]; line: number }[];
+export interface Protection {
+  repos: string;
+  refs: string;
+  /** Who may still create and fast-forward them. Left out: anyone who may write. */
+  allow?: string[] | undefined;
 }
 
-export const NEW_POLICY = `# Who may do what. Nothing is allowed unless a line here allows it. Edits take effect at once.
-#   group NAME USER...
-#   grant USER|@GROUP REPO-GLOB read|write|force [REF-GLOB]
+/** Lines count from 1. */
+export type Numbered<T> = T & { line: number };
+
+export interface Policy {
+  version: Numbered<{ number: number }>;
+  grants: Numbered<Grant>[];
+  protections: Numbered<Protection>[];
+  /** A member is a user, or `@group`. */
+  groups: Numbered<{ name: string; members: string[] }>[];
+  admins: Numbered<{ names: string[] }>[];
+}
+
+export const NEW_POLICY = `# Who may do what. Nothing is allowed unless a line here allows it. Edits take effect at once, and order does not matter.
+#   group NAME USER|@GROUP...          admin USER...
+#   grant USER|@GROUP|@all REPO-GLOB read|write|force|create [REF-GLOB]          protect REPO-GLOB REF-GLOB [allow WHO...]
 version ${POLICY_VERSION}
 `;
+
+/** A policy that defines a group of that name keeps it. */
+export function hasEveryone({ version, groups }: Policy): boolean {
+  return version.number > 1 && !groups.some(({ name }) => `@${name}` === EVERYONE);
+}
 
 export function grantText({ who, repos, right, refs }: Grant): string {
   return ["grant", who, repos, right, ...(refs === undefined ? [] : [refs])].join(" ");
 }
 
-/** `main` is short for `refs/heads/main`. */
-export function fullRef(ref: string): string {
-  return ref.startsWith("refs/") || ref === "*" ? ref : `refs/heads/${ref}`;
+export function protectionText({ repos, refs, allow }: Protection): string {
+  return ["protect", repos, refs, ...(allow ? ["allow", ...(allow.length > 0 ? allow : [NOBODY])] : [])].join(" ");
+}
+
+export function subjectFault(who: string): string | undefined {
+  return isName(who.replace(/^@/, "")) ? undefined : `"${who}" is not a user or a @group`;
 }
 
 /** The grant in its one spelling, or else what is wrong with it. */
 export function toGrant(who = "", repos = "", typedRight = "", refs?: string): Grant | string {
   const right = RIGHTS.find((each) => each === typedRight);
-  if (!isName(who.replace(/^@/, ""))) return `"${who}" is not a user or a @group`;
-  if (repositoryName(repos.replace(/[*?]/g, "x")) === undefined)
-    return `"${repos}" is not a repository's name, or a glob of names`;
+  const fault = subjectFault(who) ?? repositoriesFault(repos);
+  if (fault) return fault;
   if (!right) return `"${typedRight}" is not one of ${RIGHTS.join(", ")}`;
   if (refs !== undefined && right === "read") return "reading cannot be limited to some refs";
-  if (refs !== undefined && !/^[^\s\p{C}~^:[\\#-][^\s\p{C}~^:[\\]*$/u.test(refs))
-    return `"${refs}" is not a ref, or a glob of refs`;
-  return { who, repos: repos.replace(/^\/|(\.git)?\/?$/g, ""), right, refs: refs && fullRef(refs) };
+  if (refs !== undefined && right === "create") return "create is for whole repositories, not for some refs";
+  const grant = { who, repos: plainRepositories(repos), right, refs: refs && fullRef(refs) };
+  return (refs === undefined ? undefined : refsFault(refs)) ?? grant;
 }
 
-/** Throws at the first line that it does not understand: a policy that is half understood allows nothing. */
-export function parsePolicy(bytes: Buffer, path: string): Policy {
-  const policy: Policy = { grants: [], groups: [] };
-  let hasVersion = false;
-  const broken = (line: number, cause: string): GtError =>
-    new GtError(
-      "policy-broken",
-      `${path} line ${line}: ${cause}.`,
-      "Until that is mended, the gate denies everything.",
-    );
-
-  for (const [index, text] of decodeSaved(bytes).split("\n").entries()) {
-    const line = index + 1;
-    if (text.trimEnd().includes("\r")) throw broken(line, "its lines end in CR alone; save it with LF or CRLF");
-    const [keyword, ...words] = text
-      .replace(/(^|\s)#.*/s, "")
-      .trim()
-      .split(/\s+/);
-    if (!keyword) continue;
-    if (!hasVersion) {
-      if (keyword !== "version" || words.length !== 1)
-        throw broken(line, `it must start with "version ${POLICY_VERSION}"`);
-      if (words[0] !== String(POLICY_VERSION))
-        throw broken(line, `this gt reads version ${POLICY_VERSION}, not ${words[0]}; upgrade it`);
-      hasVersion = true;
-    } else if (keyword === "grant") {
-      const grant = words.length > 4 ? "a grant has at most one ref glob" : toGrant(...words);
-      if (typeof grant === "string") throw broken(line, grant);
-      policy.grants.push({ ...grant, line });
-    } else if (keyword === "group") {
-      const [name = "", ...members] = words;
-      const odd = [name, ...members].find((each) => !isName(each));
-      if (odd !== undefined) throw broken(line, `"${odd}" is not the name of a user or a group`);
-      policy.groups.push({ name, members, line });
-    } else {
-      throw broken(line, `"${keyword}" is not "grant" or "group"`);
-    }
-  }
-  if (!hasVersion) throw broken(1, `it must start with "version ${POLICY_VERSION}"`);
-  return policy;
+/** The same for a protection. */
+export function toProtection(repos = "", refs = "", allow?: string[]): Protection | string {
+  const named = allow && [...new Set(allow.filter((who) => who !== NOBODY))];
+  const fault = repositoriesFault(repos) ?? refsFault(refs) ?? refsSlip(refs) ?? named?.map(subjectFault).find(Boolean);
+  return fault ?? { repos: plainRepositories(repos), refs: fullRef(refs), allow: named };
 }

@@ -9,12 +9,13 @@ export type GrantFlags = DryRunFlag & { ref?: string };
 
 export function withGrantArguments(base: Command): Command {
   return base
-    .argument("<WHO>", "A user, or @group")
-    .argument("<REPO-GLOB>", "* is one part of a name, ** any number; * alone is everything")
+    .argument("<WHO>", "A user, @group, or @all")
+    .argument("<REPO-GLOB>", "* is one part of a name, ** any number; * alone is everything; {user} is who asks")
     .addArgument(
-      new Argument("<RIGHT>", "write creates and fast-forwards; force also rewinds, moves tags and deletes").choices(
-        RIGHTS,
-      ),
+      new Argument(
+        "<RIGHT>",
+        "write creates and fast-forwards; force also rewinds, moves tags and deletes; create also makes repositories",
+      ).choices(RIGHTS),
     )
     .option("--ref <GLOB>", "Write only these refs; main means refs/heads/main", onlyOnce)
     .addOption(dryRunOption());
@@ -26,6 +27,7 @@ export function define({ context, terminal }: Session): Command {
     "Allow reading or writing",
     "gt server grant @devs 'team/*' write",
     "gt server grant dev1 team/app force --ref 'dev1/*'",
+    "gt server grant @all 'users/{user}/*' create",
     "gt server grant ci team/app write --ref 'refs/tags/v*'",
   );
   return withGrantArguments(base).action(async (who: string, repos: string, right: string, flags: GrantFlags) => {

@@ -18,6 +18,9 @@ export function define({ context, terminal }: Session): Command {
   )
     .option("--repos <DIR>", "Default: ~/repositories")
     .option("--log <FILE>", "Default: ~/access.log")
+    .option("--read-group <GROUP>", "Let this Unix group, such as cgit's, read the repositories")
+    .option("--no-read-group", "End that")
+    .option("--lfs-limit <SIZE>", "The largest Git LFS object (default: 5G)")
     .addOption(dryRunOption())
     .action(async (flags: InitOptions) => {
       // Whichever of the package's scripts was started, it lies one folder below the package's top.

@@ -15,7 +15,7 @@ export function define(session: Session): Command {
 
 export async function shell({ context, terminal }: Session, user: string): Promise<void> {
   const admission = await gate(context, user);
-  if (admission.kind === "git") return exitLike(admission.exit);
+  if (admission.kind === "ran") return exitLike(admission.exit);
   const rows = admission.reachable.map(
     ({ name, right, isForSomeRefs }) => `${right}\t${name}${isForSomeRefs ? " (some refs)" : ""}`,
   );
@@ -23,6 +23,7 @@ export async function shell({ context, terminal }: Session, user: string): Promi
     [
       `Hi ${user}! This account offers git, and no shell. You may reach${rows.length > 0 ? ":" : " no repository."}`,
       ...rows,
+      ...(admission.isAdmin ? ["You are an administrator. For its commands, send: server help"] : []),
     ].join("\n"),
   );
 }

@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { createRepository } from "../../../../hosting/admin/create-repository.js";
+import { createRepository } from "../../../../hosting/repositories/create.js";
 import { tildePath } from "../../../../system/paths.js";
 import { command, type DryRunFlag, dryRunOption } from "../../../define.js";
 import type { Session } from "../../../session.js";

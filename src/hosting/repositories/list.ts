@@ -1,6 +1,7 @@
 import { existsSync, readdirSync } from "node:fs";
+import { GtError } from "../../system/errors.js";
 import { join } from "../../system/path.js";
-import { locateRepository, repositoryName } from "../policy/names.js";
+import { locateRepository, repositoryName, requireRepositoryName } from "../policy/names.js";
 
 /** The names of the repositories that the gate would serve, sorted. */
 export function listRepositories(root: string, prefix = ""): string[] {
@@ -14,4 +15,11 @@ export function listRepositories(root: string, prefix = ""): string[] {
       return locateRepository(root, name) ? name : [];
     })
     .sort();
+}
+
+export function requireRepository(root: string, typed: string): { name: string; path: string } {
+  const name = requireRepositoryName(typed);
+  const path = locateRepository(root, name);
+  if (path) return { name, path };
+  throw new GtError("no-such-repository", `There is no repository ${name}.`, "See: gt server repo list");
 }
