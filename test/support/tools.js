@@ -17,6 +17,7 @@ export const SUITE_TOOLS = [
   PYGIT2,
   ...["sshd", "libnss_wrapper.so", "gpg", "tmux", "fzf", "strace", "zsh", "fish", "tcsh", "openssl"],
   ...["rpmbuild", "zip", "unzip", "man", "ruby", "git-lfs", "pre-commit", "gnome-keyring-daemon", "lowntfs-3g"],
+  "gitolite",
 ];
 
 const PACKAGES = {

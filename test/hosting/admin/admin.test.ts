@@ -119,7 +119,7 @@ test("bad names and keys are refused, and change nothing", async () => {
     [["repo", "create", "a.git/b"], "cannot be a repository's name"],
     [["grant", "dev", "a\ngrant x ** force", "read"], "no grant"],
     [["grant", "dev", "a", "read", "--ref", "main"], "cannot be limited"],
-    [["group", "add", "devs", "@all"], "cannot be a user's name"],
+    [["group", "add", "devs", "a b"], "cannot be a user's name"],
     [["trust-ca", "key.pub", "--krl", "key.pub"], "not a revocation list"],
   ]) {
     expect(await server(...args)).toMatchObject({ status: 1, stderr: expect.stringContaining(cause) });
@@ -155,7 +155,7 @@ test("the commands edit a hand-written policy around its comments, and check nam
   await server("revoke", "@devs", "team/*", "write", "--ref", "main");
   await server("group", "remove", "devs", "one", "three");
   expect(home.read(POLICY)).toBe("version 1\n");
-  home.write(POLICY, "version 2\n");
+  home.write(POLICY, "version 3\n");
   expect((await server("grant", "one", "app", "read")).stderr).toContain("upgrade");
 });
 

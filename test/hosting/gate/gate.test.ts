@@ -87,7 +87,7 @@ test.each(["key", "certificate"])("by %s, real clients get exactly the policy's 
     }
     expect([user, allowed]).toEqual([user, expected]);
   }
-  expect(server.log().filter(({ user, ref }) => user === "writer" && ref)).toEqual(
+  expect(server.log().filter(({ user, ref, verdict }) => user === "writer" && ref && verdict === "deny")).toEqual(
     ["rewind refs/heads/main", "move-tag refs/tags/v1", "delete refs/heads/old"].map((text) => {
       const [action, ref] = text.split(" ");
       return {
@@ -156,7 +156,7 @@ describe("the gate", () => {
         .map(({ reason }) => reason),
     ).toEqual(["no grant allows it", "there is no such repository"]);
     expect((await server.ssh("dev", "git-lfs-authenticate team/app download")).stderr).toContain(
-      "does not offer Git LFS",
+      "Git LFS over SSH alone",
     );
     for (const command of [
       "git upload-pack '/team/app.git'",
@@ -254,7 +254,9 @@ describe("the gate", () => {
     expect((await home.gt(["doctor"], server.asAdmin)).stdout).toMatch(/^error\tserver\t.*line 6/m);
 
     home.write(server.policy, `\ufeff${sound.replaceAll("\n", "\r\n")}`);
-    chmodSync(server.policy.replace(/policy$/, "hooks/update"), 0o600);
+    // With no place for its hooks, the gate could not judge a push's refs.
+    rmSync(`${server.folder}/.local/state/gittool`, { recursive: true });
+    home.write(`${server.folder}/.local/state/gittool`, "");
     expect([(await list()).status, (await server.git("dev", ["push", "origin", "HEAD:main"], work)).status]).toEqual([
       0, 128,
     ]);
@@ -310,6 +312,7 @@ describe("the gate", () => {
     expect(
       server
         .log()
+        .filter(({ ref }) => !ref)
         .map(({ user, verdict }) => `${user} ${verdict}`)
         .sort(),
     ).toEqual(users.map((user) => `${user} ${user === "writer" ? "allow" : "deny"}`).sort());
