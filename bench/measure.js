@@ -34,6 +34,7 @@ export function race(commands, rounds = 40) {
   const times = commands.map(() => []);
   for (let round = -Math.ceil(rounds / 10); round < rounds; round += 1) {
     commands.forEach((run, index) => {
+      run.before?.();
       const start = performance.now();
       run();
       if (round >= 0) times[index].push(performance.now() - start);

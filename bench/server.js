@@ -1,8 +1,12 @@
-import { appendFileSync, cpSync, existsSync, mkdirSync } from "node:fs";
-import { basename, join } from "node:path";
+import { spawn } from "node:child_process";
+import { createHash } from "node:crypto";
+import { once } from "node:events";
+import { appendFileSync, cpSync, mkdirSync, rmSync } from "node:fs";
+import { pipeline } from "node:stream/promises";
 import { madeUpKey } from "../test/support/forge-api.js";
-import { findTool, installTools, UNPACKED } from "../test/support/tools.js";
-import { command, race, reportMemory, reportRatio } from "./measure.js";
+import { setUpGitolite } from "../test/support/gitolite.js";
+import { findTool, installTools } from "../test/support/tools.js";
+import { command, race, reportMemory, reportRatio, reportTime } from "./measure.js";
 
 /** A server with `count` users, repositories and grants. `repo0` has a commit. */
 async function serverWith(home, count) {
@@ -47,16 +51,74 @@ function listing(home, argv) {
 /** gitolite, set up in the same home over the same repository. */
 async function gitolite(home) {
   installTools(["gitolite", "time"]);
-  // Debian's copy has its place written into it, and may have been unpacked elsewhere.
-  const [packaged, folder] = ["/usr/share/gitolite3", join(home.root, "gitolite")];
-  cpSync([packaged, UNPACKED + packaged].find(existsSync), folder, { recursive: true });
-  for (const source of [findTool("gitolite"), join(folder, "gitolite-shell")])
-    home.write(join(folder, basename(source)), home.read(source).replace(packaged, folder), 0o755);
-  const program = join(folder, "gitolite");
-  await home.must(program, ["setup", "-a", "admin"]);
-  appendFileSync(home.at(".gitolite/conf/gitolite.conf"), "repo repo0\n  RW = user0\n");
-  await home.must(program, ["compile"]);
-  return listing(home, [`${folder}/gitolite-shell`, "user0"]);
+  const { shell, configure } = await setUpGitolite(home);
+  await configure("repo repo0\n  RW = user0\n");
+  return listing(home, [shell, "user0"]);
+}
+
+/** An import: 2,000 new refs, into an empty repository each time. */
+async function manyRefs(home) {
+  await serverWith(home, 1);
+  const work = { cwd: "work" };
+  const tip = await home.git(["rev-parse", "main"], work);
+  const input = Array.from({ length: 2000 }, (_, index) => `create refs/tags/v${index} ${tip}\n`).join("");
+  await home.git(["update-ref", "--stdin"], { ...work, input });
+  await home.git(["pack-refs", "--all"], work);
+  const pushThrough = (forced) => {
+    const env = { GIT_SSH_COMMAND: `f() { SSH_ORIGINAL_COMMAND=$2 ${forced}; }; f`, GIT_SSH_VARIANT: "simple" };
+    const push = command(home, ["git", "push", "--quiet", "--tags", "host:repo0"], { ...work, env });
+    return Object.assign(push, {
+      before: () => rmSync(home.at("repositories/repo0.git/refs/tags"), { recursive: true, force: true }),
+    });
+  };
+  const gated = pushThrough(`${home.at(".config/gittool/server/gt")} server shell user0`);
+  const [gate, plain] = race([gated, pushThrough(`git receive-pack ${home.at("repositories/repo0.git")}`)], 15);
+  reportRatio("a push of 2,000 new refs", gate, plain, "with no gate", 3);
+}
+
+/** One object of 1 GiB, up and down through pipes, as under sshd. */
+async function largeObject(home) {
+  await serverWith(home, 1);
+  const block = Buffer.alloc(32_768, "gt");
+  const [count, hash] = [2 ** 30 / block.length, createHash("sha256")];
+  for (let index = 0; index < count; index += 1) hash.update(block);
+  const id = hash.digest("hex");
+  const packet = (data) =>
+    Buffer.concat([Buffer.from((data.length + 4).toString(16).padStart(4, "0")), Buffer.from(data)]);
+  const requests = {
+    upload: [
+      packet(`put-object ${id}\n`),
+      packet(`size=${2 ** 30}\n`),
+      "0001",
+      ...Array(count).fill(packet(block)),
+      "0000",
+    ],
+    download: [packet(`get-object ${id}\n`), "0000"],
+  };
+  for (const [operation, request] of Object.entries(requests)) {
+    const args = [
+      "-f",
+      "%M",
+      "-o",
+      home.at("memory"),
+      home.at(".config/gittool/server/gt"),
+      "server",
+      "shell",
+      "user0",
+    ];
+    const env = { ...home.env, SSH_ORIGINAL_COMMAND: `git-lfs-transfer repo0 ${operation}` };
+    const [start, child] = [performance.now(), spawn(findTool("time"), args, { env })];
+    let [head, size] = ["", 0];
+    child.stdout.on("data", (chunk) => {
+      if (size < 200) head += chunk.toString("latin1", 0, 200);
+      size += chunk.length;
+    });
+    await Promise.all([pipeline(request, child.stdin), once(child, "close")]);
+    if (!head.includes("status 200") || (operation === "download" && size < 2 ** 30))
+      throw new Error(`The ${operation} failed: ${head}`);
+    reportTime(`an LFS ${operation} of 1 GiB`, performance.now() - start);
+    reportMemory("  its memory", Number(home.read("memory")) / 1024, 100);
+  }
 }
 
 export default async function server(newHome) {
@@ -76,4 +138,6 @@ export default async function server(newHome) {
   appendFileSync(large.at(".config/gittool/server/policy"), "# edited\n");
   await new Promise((resolve) => setTimeout(resolve, 100));
   reportMemory("  its first request after an edit", many.listing.peakMegabytes(), 80);
+  await manyRefs(newHome());
+  await largeObject(newHome());
 }
