@@ -1,7 +1,5 @@
 // git's pkt-lines, on this process's standard streams. See gitprotocol-common(5).
 
-import { fstatSync, readSync } from "node:fs";
-import { Socket } from "node:net";
 import { GtError } from "../../system/errors.js";
 
 const HEADER = 4;
@@ -13,45 +11,29 @@ function broken(cause: string): GtError {
   return new GtError("bad-packet", `The LFS request is broken: ${cause}.`);
 }
 
-/** Reads into one buffer, over and over, so that memory does not grow with an object. */
+/** Takes input only as it is wanted, so that memory does not grow with an object. */
 export class PacketReader {
-  readonly #buffer = Buffer.allocUnsafe(4 * 65_536);
-  #start = 0;
-  #end = 0;
-  readonly #socket: Socket | undefined;
-  #arrived: (count: number) => void = () => {};
-  #hasEnded = false;
-
-  constructor() {
-    const input = fstatSync(0);
-    if (!input.isFIFO() && !input.isSocket()) return;
-    const chunk = Buffer.allocUnsafe(2 * 65_536);
-    const callback = (count: number): boolean => {
-      this.#arrived(chunk.copy(this.#buffer, this.#end, 0, count));
-      // Pauses until more is wanted.
-      return false;
-    };
-    const end = (): void => {
-      this.#hasEnded = true;
-      this.#arrived(0);
-    };
-    const options = { fd: 0, readable: true, writable: false, onread: { buffer: chunk, callback } };
-    this.#socket = new Socket(options).on("end", end).on("error", end).pause();
-  }
+  // biome-ignore lint/style/noRestrictedGlobals: the gate's standard streams are the connection.
+  readonly #input = process.stdin;
+  readonly #chunks: AsyncIterator<Buffer> = this.#input[Symbol.asyncIterator]();
+  /** What is left of the last chunk. */
+  #unread: Buffer = Buffer.alloc(0);
+  /** Room for the longest packet that a header can announce. */
+  readonly #packet = Buffer.allocUnsafe(0xffff);
 
   /** A packet's data is valid until the next call. `undefined` where the input ends between packets. */
   async next(): Promise<Buffer | Mark | undefined> {
-    if (!(await this.#fill(HEADER))) {
-      if (this.#start === this.#end) return undefined;
-      throw broken("it ends within a packet");
-    }
-    const header = this.#buffer.toString("latin1", this.#start, this.#start + HEADER);
+    const start = await this.#take(HEADER);
+    if (start.length === 0) return undefined;
+    if (start.length < HEADER) throw broken("it ends within a packet");
+    const header = start.toString("latin1");
     const mark = (["flush", "delimiter"] as const).find((name) => MARKS[name] === header);
-    const length = mark ? HEADER : /^[\da-f]{4}$/i.test(header) ? Number.parseInt(header, 16) : 0;
-    if (length < HEADER) throw broken("a packet has no length");
-    if (!(await this.#fill(length))) throw broken("it ends within a packet");
-    this.#start += length;
-    return mark ?? this.#buffer.subarray(this.#start - length + HEADER, this.#start);
+    if (mark) return mark;
+    const length = /^[\da-f]{4}$/i.test(header) ? Number.parseInt(header, 16) - HEADER : -1;
+    if (length < 0) throw broken("a packet has no length");
+    const data = await this.#take(length);
+    if (data.length < length) throw broken("it ends within a packet");
+    return data;
   }
 
   /** The same in the middle of a message, where the input must not end. */
@@ -62,27 +44,23 @@ export class PacketReader {
   }
 
   close(): void {
-    this.#socket?.destroy();
+    this.#input.destroy();
   }
 
-  async #fill(wanted: number): Promise<boolean> {
-    while (this.#end - this.#start < wanted) {
-      this.#buffer.copyWithin(0, this.#start, this.#end);
-      [this.#start, this.#end] = [0, this.#end - this.#start];
-      const count = await this.#read();
-      if (count === 0) return false;
-      this.#end += count;
+  /** Fewer bytes than wanted where the input ends or breaks. */
+  async #take(wanted: number): Promise<Buffer> {
+    let count = 0;
+    while (count < wanted) {
+      if (this.#unread.length === 0) {
+        const chunk = await this.#chunks.next().catch(() => undefined);
+        if (!chunk || chunk.done) break;
+        this.#unread = chunk.value;
+      }
+      const copied = this.#unread.copy(this.#packet, count, 0, wanted - count);
+      this.#unread = this.#unread.subarray(copied);
+      count += copied;
     }
-    return true;
-  }
-
-  #read(): Promise<number> | number {
-    if (!this.#socket) return readSync(0, this.#buffer, this.#end, this.#buffer.length - this.#end, null);
-    if (this.#hasEnded) return 0;
-    return new Promise((resolve) => {
-      this.#arrived = resolve;
-      this.#socket?.resume();
-    });
+    return this.#packet.subarray(0, count);
   }
 }
 
