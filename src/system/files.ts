@@ -1,6 +1,7 @@
 import {
   accessSync,
   constants,
+  type Dirent,
   existsSync,
   lstatSync,
   readdirSync,
@@ -49,11 +50,16 @@ export function tooLarge(what: string, sizeLimit: number): GtError {
 
 export function listFolder(folder: string): string[] {
   try {
-    return readdirSync(folder);
+    return entriesOf(folder).map(({ name }) => name);
   } catch (error) {
     if (isMissing(error) || errnoOf(error) === "EACCES") return [];
     throw fileError("read", folder, error);
   }
+}
+
+/** By name. Node sorts them itself, but the executable's runtime does not. */
+export function entriesOf(folder: string): Dirent[] {
+  return readdirSync(folder, { withFileTypes: true }).sort((a, b) => (a.name < b.name ? -1 : 1));
 }
 
 export function isFolder(path: string): boolean {

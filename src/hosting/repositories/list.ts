@@ -1,11 +1,12 @@
-import { existsSync, readdirSync } from "node:fs";
+import { existsSync } from "node:fs";
 import { GtError } from "../../system/errors.js";
+import { entriesOf } from "../../system/files.js";
 import { join } from "../../system/path.js";
 import { locateRepository, repositoryName, requireRepositoryName } from "../policy/names.js";
 
 /** The names of the repositories that the gate would serve, sorted. */
 export function listRepositories(root: string, prefix = ""): string[] {
-  const entries = existsSync(root) ? readdirSync(join(root, prefix), { withFileTypes: true }) : [];
+  const entries = existsSync(root) ? entriesOf(join(root, prefix)) : [];
   return entries
     .filter((entry) => entry.isDirectory())
     .flatMap((entry) => {

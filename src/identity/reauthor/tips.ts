@@ -1,5 +1,6 @@
-import { existsSync, readdirSync } from "node:fs";
+import { existsSync } from "node:fs";
 import type { Context } from "../../system/context.js";
+import { entriesOf } from "../../system/files.js";
 import { join } from "../../system/path.js";
 import { historyLines } from "../../tools/git/objects.js";
 import type { Repository } from "../../tools/git/repository.js";
@@ -18,7 +19,7 @@ export function workTreesOf({ commonDir }: Repository): { gitDir: string; head: 
   const linked = join(commonDir, "worktrees");
   return [
     { gitDir: commonDir, head: "HEAD" },
-    ...(existsSync(linked) ? readdirSync(linked) : []).map((id) => ({
+    ...(existsSync(linked) ? entriesOf(linked) : []).map(({ name: id }) => ({
       gitDir: join(linked, id),
       head: `worktrees/${id}/HEAD`,
     })),

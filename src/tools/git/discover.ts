@@ -1,7 +1,7 @@
-import { accessSync, constants, type Dirent, readdirSync } from "node:fs";
+import { accessSync, constants, type Dirent } from "node:fs";
 import type { Context } from "../../system/context.js";
 import { fileError, GtError } from "../../system/errors.js";
-import { isFolder, isMissing, realTarget } from "../../system/files.js";
+import { entriesOf, isFolder, isMissing, realTarget } from "../../system/files.js";
 import { join } from "../../system/path.js";
 import { userPath } from "../../system/paths.js";
 
@@ -11,7 +11,7 @@ function entriesIn(folder: string, onUnreadable: OnUnreadable): Dirent[] {
   try {
     // A folder that may be listed but not entered hides its contents just as well.
     accessSync(folder, constants.X_OK);
-    return readdirSync(folder, { withFileTypes: true });
+    return entriesOf(folder);
   } catch (error) {
     if (!isMissing(error)) onUnreadable(fileError("read", folder, error));
     return [];
