@@ -1,4 +1,4 @@
-import { userInfo } from "node:os";
+import { type Account, currentAccount } from "./account.js";
 import { resolve, respell } from "./path.js";
 import { platformOf } from "./platform.js";
 
@@ -15,8 +15,7 @@ export interface Context {
   cwd: string;
   /** `$HOME`: where gt and git keep their files. */
   home: string;
-  /** The password database's entry. ssh takes its home from here, not from `$HOME`. */
-  account: { name: string; home: string; shell?: string | null; uid?: number };
+  account: Account;
   platform: NodeJS.Platform;
   /** Whether a program that gt starts, such as gpg, may ask a person for a passphrase. */
   canAsk(): boolean;
@@ -29,7 +28,7 @@ export function createContext(overrides: Partial<Context> = {}): Context {
   const given = overrides.env ?? process.env;
   const account = overrides.account ?? currentAccount(given);
   const platform = overrides.platform ?? process.platform;
-  const env = platformOf({ platform }).environment(given, account.home);
+  const env = platformOf({ platform }).environment(given, account);
   const home = resolve(overrides.home ?? (env.HOME || account.home || "/"));
   return {
     env: overrides.home ? { ...env, HOME: home } : env,
@@ -41,16 +40,6 @@ export function createContext(overrides: Partial<Context> = {}): Context {
     now: overrides.now ?? (() => new Date()),
     notify: overrides.notify ?? (() => {}),
   };
-}
-
-function currentAccount(env: Environment): Context["account"] {
-  try {
-    const { username, homedir, shell, uid } = userInfo();
-    return { name: username, home: respell(homedir), shell, uid };
-  } catch {
-    // Containers often run under a user id that has no entry.
-    return { name: env.USER ?? "", home: "" };
-  }
 }
 
 export function warn(context: Context, message: string): void {

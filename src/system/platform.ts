@@ -1,3 +1,4 @@
+import type { Account } from "./account.js";
 import type { Context, Environment } from "./context.js";
 import { GtError } from "./errors.js";
 import { join } from "./path.js";
@@ -41,7 +42,7 @@ export interface Platform {
   /** The shell of a user with no `$SHELL`. */
   defaultShell?: string;
   /** The variables of a process, as gt reads them. */
-  environment(given: Environment, accountHome: string): Environment;
+  environment(given: Environment, account: Account): Environment;
   openSsh(env: Environment): OpenSsh;
   gpgHome(context: Context): string;
   /** The user's PowerShell, and the usual folder of its profile. */

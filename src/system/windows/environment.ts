@@ -1,3 +1,4 @@
+import type { Account } from "../account.js";
 import type { Environment } from "../context.js";
 import { isFolder } from "../files.js";
 import { resolve } from "../path.js";
@@ -7,11 +8,11 @@ import { toolsOf } from "./tools.js";
 const SYSTEM_VARIABLES = /^(path|pathext|comspec|systemroot|programdata|appdata|homedrive|homepath|psmodulepath)$/i;
 
 /** The environment as gt reads it everywhere: with `PATH` in capitals, a `HOME`, and the agent in `SSH_AUTH_SOCK`. */
-export function windowsEnvironment(given: Environment, profile: string): Environment {
+export function windowsEnvironment(given: Environment, account: Account): Environment {
   const env = Object.fromEntries(
     Object.entries(given).map(([name, value]) => [SYSTEM_VARIABLES.test(name) ? name.toUpperCase() : name, value]),
   );
-  env.HOME = resolve(env.HOME || homeOfGit(env, profile));
+  env.HOME = resolve(env.HOME || homeOfGit(env, account.home));
   const { agentService } = toolsOf(env);
   return agentService && !env.SSH_AUTH_SOCK ? { ...env, SSH_AUTH_SOCK: agentService } : env;
 }
