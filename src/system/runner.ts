@@ -1,6 +1,5 @@
 import { type ChildProcess, type SpawnOptions, spawn, spawnSync } from "node:child_process";
 import { accessSync, constants, existsSync } from "node:fs";
-import type { Socket } from "node:net";
 import { withCleanup } from "./cleanup.js";
 import { type Context, type Environment, warn } from "./context.js";
 import { errnoOf, GtError, messageOf } from "./errors.js";
@@ -10,7 +9,7 @@ import { forwardingSignals, reachesWholeJob } from "./signals.js";
 import { decodeText } from "./text.js";
 import { watchWait } from "./waiting.js";
 
-const DEFAULT_TIME_LIMIT_MS = 30_000;
+export const DEFAULT_TIME_LIMIT_MS = 30_000;
 const OUTPUT_LIMIT = 256 * 1024 * 1024;
 
 export interface Exit {
@@ -159,60 +158,6 @@ export async function runAttached(
   );
 }
 
-export interface Companion {
-  /** Resolves at its first output, or when it ends with none. */
-  ready: Promise<void>;
-  /** Closes its input, after any last words, and waits for it to end. */
-  stop(farewell?: string): Promise<void>;
-}
-
-/**
- * Starts a helper that is to end when its input closes. That also happens when this process dies, even by
- * `kill -9`. It has a session of its own, so a Ctrl-C does not cut its tidying short.
- */
-export function startCompanion(
-  context: Context,
-  program: string,
-  args: string[],
-  { isSilent = false } = {},
-): Companion {
-  const child = start(context, program, args, {
-    cwd: "/",
-    stdio: ["pipe", isSilent ? "ignore" : "pipe", "ignore"],
-    detached: true,
-  });
-  const ended = exitOf(child, program).then(
-    () => {},
-    () => {},
-  );
-  // While it only waits, it must not keep this process alive.
-  const hold = (method: "ref" | "unref"): void => {
-    for (const handle of [child, child.stdin, child.stdout] as (ChildProcess | Socket | null)[]) handle?.[method]();
-  };
-  child.stdin?.on("error", () => {});
-  const spoke = new Promise<void>((done) => (child.stdout ? child.stdout.once("data", () => done()) : done()));
-  const withinLimit = async (event: Promise<void>): Promise<void> => {
-    const stopWatching = watchWait(context, `${program} (process ${child.pid})`, DEFAULT_TIME_LIMIT_MS);
-    const timer = setTimeout(() => {
-      child.kill("SIGKILL");
-      child.stdout?.destroy();
-    }, DEFAULT_TIME_LIMIT_MS);
-    await event;
-    stopWatching();
-    clearTimeout(timer);
-  };
-  const ready = withinLimit(Promise.race([spoke, ended])).then(() => hold("unref"));
-  return {
-    ready,
-    async stop(farewell = "") {
-      await ready;
-      hold("ref");
-      if (!child.stdin?.writableEnded) child.stdin?.end(farewell);
-      await withinLimit(ended);
-    },
-  };
-}
-
 function launchOf(
   context: Context,
   name: string,
@@ -230,12 +175,17 @@ function launchOf(
   return { program, args, options: { ...place, ...rest } };
 }
 
-function start(context: Context, program: string, args: string[], options: StartOptions & SpawnOptions): ChildProcess {
+export function start(
+  context: Context,
+  program: string,
+  args: string[],
+  options: StartOptions & SpawnOptions,
+): ChildProcess {
   const launch = launchOf(context, program, args, options);
   return spawn(launch.program, launch.args, { ...options, ...launch.options });
 }
 
-function exitOf(child: ChildProcess, program: string): Promise<Exit> {
+export function exitOf(child: ChildProcess, program: string): Promise<Exit> {
   return new Promise((finish, fail) => {
     child.on("close", (status, signal) => finish({ status, signal }));
     child.on("error", (error) => fail(launchError(program, error)));

@@ -1,9 +1,9 @@
 import { existsSync } from "node:fs";
+import { startCompanion } from "../../system/companion.js";
 import type { Context } from "../../system/context.js";
 import { GtError } from "../../system/errors.js";
 import { join } from "../../system/path.js";
 import { forPrivateAgent, openSshOf } from "../../system/platform.js";
-import { startCompanion } from "../../system/runner.js";
 import { makeSocketFolder } from "../../system/scratch.js";
 
 /** The agent says its socket once it listens. The shell outlives gt just long enough to end it and tidy up. */

@@ -1,12 +1,13 @@
 import { writeFileSync } from "node:fs";
 import { readStore } from "../../../store/store.js";
 import { onExit } from "../../../system/cleanup.js";
+import { startCompanion } from "../../../system/companion.js";
 import type { Context, Environment } from "../../../system/context.js";
 import { fileError, GtError } from "../../../system/errors.js";
 import { requireInput } from "../../../system/input.js";
 import { join } from "../../../system/path.js";
 import { userPath } from "../../../system/paths.js";
-import { findProgram, isExecutable, runSync, startCompanion } from "../../../system/runner.js";
+import { findProgram, isExecutable, runSync } from "../../../system/runner.js";
 import { makeFolderIn, removeFolder, temporaryParents } from "../../../system/scratch.js";
 import { decodeSaved, shellQuote, withoutCredentials } from "../../../system/text.js";
 import { sshPathOf } from "../../forge/addresses.js";
