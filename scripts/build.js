@@ -1,42 +1,12 @@
 import { execFileSync } from "node:child_process";
 import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { resolve } from "node:path";
 import { fileURLToPath } from "node:url";
-import { setFlagsFromString } from "node:v8";
-import { Script } from "node:vm";
 import { build, transform } from "esbuild";
 import { updateLauncher } from "./launcher.js";
 import { updateManual } from "./manual.js";
 
 process.chdir(fileURLToPath(new URL("..", import.meta.url)));
 const TARGET = { platform: "node", target: "node20" };
-
-/** commander loads child_process for a feature that gt does not use, and that costs every command 3 ms. */
-const withoutCommanderSubprocesses = {
-  name: "without-commander-subprocesses",
-  setup(bundler) {
-    bundler.onLoad({ filter: /commander[\\/]lib[\\/]command\.js$/ }, ({ path }) => ({
-      contents: readFileSync(path, "utf8").replace("require('node:child_process')", "undefined"),
-    }));
-  },
-};
-
-const onlyWhatIsUsed = {
-  name: "only-what-is-used",
-  setup(bundler) {
-    bundler.onResolve({ filter: /^\.\/recover\.js$/ }, () => ({ path: "../dist/recover.cjs", external: true }));
-    bundler.onResolve({ filter: /^node:crypto$/ }, () => ({ path: "crypto", namespace: "lazy" }));
-    bundler.onLoad({ filter: /./, namespace: "lazy" }, () => ({
-      contents: ["createHash", "randomBytes"]
-        .map((name) => `export const ${name} = (x) => require("crypto").${name}(x);`)
-        .join(""),
-    }));
-    bundler.onResolve({ filter: /^commander$/ }, () => ({
-      path: resolve("node_modules/commander/esm.mjs"),
-      sideEffects: false,
-    }));
-  },
-};
 
 const BUNDLE = {
   ...TARGET,
@@ -55,37 +25,14 @@ mkdirSync("dist");
 // modules, so the chunks are converted afterwards.
 const { outputFiles, metafile } = await build({
   ...BUNDLE,
-  entryPoints: { main: "src/cli/main.ts", recover: "src/cli/recover.ts", index: "src/index.ts" },
+  entryPoints: { main: "src/cli/main.ts", index: "src/index.ts" },
   splitting: true,
   format: "esm",
-  plugins: [withoutCommanderSubprocesses],
   metafile: true,
   write: false,
 });
 for (const { path, text } of outputFiles)
   writeFileSync(path, (await transform(text, { ...TARGET, ...AS_COMMONJS })).code);
-
-// Each file of src/cli/direct is one bundle with nothing that its command does not use. See bin/gittool.
-const direct = await build({
-  ...BUNDLE,
-  ...AS_COMMONJS,
-  entryPoints: ["src/cli/direct/*.ts"],
-  outExtension: {},
-  banner: { js: "(require => {" },
-  footer: { js: "})" },
-  minifyWhitespace: true,
-  minifySyntax: true,
-  plugins: [onlyWhatIsUsed],
-  write: false,
-});
-for (const { path, text } of direct.outputFiles) {
-  // V8 would otherwise leave each function to be compiled on its first call.
-  setFlagsFromString("--no-lazy");
-  const script = new Script(text);
-  setFlagsFromString("--lazy");
-  writeFileSync(path, text);
-  writeFileSync(`${path}.${process.versions.v8}-${process.platform}-${process.arch}.cache`, script.createCachedData());
-}
 
 // See src/identity/accounts/run-tool.ts.
 const toolScripts = ["guard/read-identity.sh", "accounts/tool-logins.sh", "accounts/run-tool.sh"];

@@ -25,7 +25,13 @@ export function configure(session: Session, command: Command): void {
       subcommandTerm: (subcommand) => [subcommand.name(), ...subcommand.aliases()].join(", "),
       commandUsage: (subcommand) => `${fullName(subcommand)} ${subcommand.usage()}`,
     })
-    .configureOutput({ writeOut: (text) => session.terminal.raw(text), outputError: () => {} })
+    .configureOutput({
+      writeOut: (text) => session.terminal.raw(text),
+      outputError: () => {},
+      // commander would open the output's stream to learn these.
+      getOutHelpWidth: () => session.terminal.columns,
+      getOutHasColors: () => false,
+    })
     .exitOverride((error) => {
       if (error.exitCode === 0) throw error;
       const [, cause = "", more = ""] = /^(?:error: )?(.*?)\.?(\n.*)?$/s.exec(error.message) ?? [];

@@ -3,6 +3,7 @@ import { COMMANDS, type Noun, type Verb } from "./command-tree.js";
 import { examplesOf, withExamples } from "./define.js";
 import { parseWith } from "./parse.js";
 import type { Session } from "./session.js";
+import { SUMMARIES } from "./summaries.js";
 
 const FOR_PEOPLE = "For people with several accounts:";
 /** The other headings of `gt help`. */
@@ -38,10 +39,17 @@ export async function buildProgram(session: Session, path: string[] = []): Promi
     .description("Git over SSH with more than one key. Any other command goes to git.")
     .helpCommand(false)
     .enablePositionalOptions();
-  await addCommands(session, program, COMMANDS, path);
+  if (path[0] === "--help") addSummaries(program);
+  else await addCommands(session, program, COMMANDS, path);
   for (const command of program.commands)
     command.helpGroup(Object.entries(AUDIENCES).find(([, names]) => names.includes(command.name()))?.[0] ?? FOR_PEOPLE);
   return withExamples(program, ["gt setup", "gt clone acme/app", "gt whoami"]);
+}
+
+/** Enough for `gt help`, and loads no command. */
+function addSummaries(program: Command): void {
+  for (const [name, entry] of Object.entries(COMMANDS))
+    program.command(name).description("summary" in entry ? entry.summary : (entryOf(SUMMARIES, name) ?? ""));
 }
 
 async function addCommands(

@@ -21,11 +21,6 @@ export class GtError extends Error {
   }
 }
 
-/** Unlike `instanceof`, this holds across the package's separate bundles. */
-export function isGtError(error: unknown): error is GtError {
-  return error instanceof Error && error.name === "GtError";
-}
-
 /** The code of a system error, such as `ENOENT`. */
 export function errnoOf(error: unknown): string | undefined {
   return (error as NodeJS.ErrnoException | undefined)?.code;

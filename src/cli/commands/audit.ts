@@ -5,17 +5,13 @@ import { GtError } from "../../system/errors.js";
 import { plural, shellQuote } from "../../system/text.js";
 import { command, type DryRunFlag, dryRunOption, type JsonFlag, jsonOption } from "../define.js";
 import { exitWithFindings, type Session } from "../session.js";
+import { SUMMARIES } from "../summaries.js";
 import { printFindings, printOutcome, printPlan } from "../ui/present-audit.js";
 
 type Flags = JsonFlag & DryRunFlag & { fix?: boolean; yes?: boolean };
 
 export function define(session: Session): Command {
-  return command(
-    "audit",
-    "Find repositories and commits under the wrong identity",
-    "gt audit ~/work ~/src",
-    "gt audit --fix --dry-run",
-  )
+  return command("audit", SUMMARIES.audit, "gt audit ~/work ~/src", "gt audit --fix --dry-run")
     .argument("[DIR...]", "Default: the current folder")
     .option("--fix", "Rewrite the unpushed wrong commits")
     .option("--yes", "With --fix: do not ask first")

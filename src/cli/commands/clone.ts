@@ -6,6 +6,7 @@ import { unlockForUrls } from "../../secrets/agent/unlock-for-git.js";
 import { shellQuote, withoutCredentials } from "../../system/text.js";
 import { command, type DryRunFlag, dryRunOption } from "../define.js";
 import { exitLike, type Session } from "../session.js";
+import { SUMMARIES } from "../summaries.js";
 import { aliasChooser } from "../ui/choose-alias.js";
 import { authorText } from "../ui/layout.js";
 import { conclude } from "../ui/outcome.js";
@@ -18,7 +19,7 @@ interface Flags extends DryRunFlag {
 export function define(session: Session): Command {
   return command(
     "clone",
-    "Clone as one of your identities",
+    SUMMARIES.clone,
     "gt clone acme/app",
     "gt clone git@github.com:acme/app.git",
     "gt clone --alias work https://github.com/acme/app app --recurse-submodules",

@@ -8,6 +8,7 @@ import { tildePath } from "../../system/paths.js";
 import { command, dryRunOption, hostKeyPolicyOption, positiveNumber } from "../define.js";
 import { expiresOption, requireGate, titleOption, withForgeFlags } from "../flags/forge.js";
 import { exitLike, exitWithFindings, type Session } from "../session.js";
+import { SUMMARIES } from "../summaries.js";
 import { conclude } from "../ui/outcome.js";
 import { presentDeployKey } from "../ui/present-deploy-key.js";
 import { requireConsent } from "../ui/prompts.js";
@@ -19,7 +20,7 @@ export function define(session: Session): Command {
   const { context, terminal } = session;
   const base = command(
     "deploy",
-    "Check out a repository with a key of its own",
+    SUMMARIES.deploy,
     "gt deploy git@github.com:acme/app.git#main /srv/app",
     "gt deploy . --yes",
   )

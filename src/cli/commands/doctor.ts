@@ -5,6 +5,7 @@ import { showIdentity } from "../../identity/keys/show.js";
 import { plural } from "../../system/text.js";
 import { command, type DryRunFlag, dryRunOption, type JsonFlag, jsonOption } from "../define.js";
 import { exitWithFindings, type Session } from "../session.js";
+import { SUMMARIES } from "../summaries.js";
 import { wrapped } from "../ui/layout.js";
 import { conclude } from "../ui/outcome.js";
 import { type Colour, paint } from "../ui/terminal.js";
@@ -15,7 +16,7 @@ const COLOURS: Record<Status, Colour> = { ok: "green", info: "dim", warn: "yello
 type Flags = DoctorScope & JsonFlag & { alias?: string };
 
 export function define(session: Session): Command {
-  return command("doctor", "Check your ssh and git set-up", "gt doctor", "gt doctor --fix --dry-run")
+  return command("doctor", SUMMARIES.doctor, "gt doctor", "gt doctor --fix --dry-run")
     .addOption(new Option("--ssh-only", "Check only ssh").conflicts("gitOnly"))
     .option("--git-only", "Check only git")
     .option("--alias <ALIAS>", "Also show this alias")
@@ -31,7 +32,7 @@ export function define(session: Session): Command {
     });
 }
 
-export async function doctor(session: Session, flags: Flags): Promise<void> {
+async function doctor(session: Session, flags: Flags): Promise<void> {
   const { context, terminal } = session;
   const alias = flags.alias === undefined ? undefined : await showIdentity(context, flags.alias);
   const checks = (await diagnose(context, flags)).map(

@@ -7,13 +7,14 @@ import { command, hostKeyPolicyOption, repeated } from "../define.js";
 import { type ExecFlags, readExecFlags, requireSomeKey } from "../flags/exec.js";
 import { expiresOption, requireGate, titleOption, withForgeFlags } from "../flags/forge.js";
 import { exitLike, type Session } from "../session.js";
+import { SUMMARIES } from "../summaries.js";
 
 type Flags = ExecFlags & RegisterOptions & { ephemeral?: string };
 
 export function define(session: Session): Command {
   const base = command(
     "exec",
-    "Run a command whose git connections use one given key",
+    SUMMARIES.exec,
     "gt exec --key-env DEPLOY_KEY -- git clone git@github.com:acme/app.git",
     "gt exec --key app.key --repo-key git@github.com:acme/lib.git=lib.key -- npm ci",
   )

@@ -7,15 +7,11 @@ import {
 } from "../../machines/deploy/remote-proto.js";
 import { command, dryRunOption, wholeNumber } from "../define.js";
 import type { Session } from "../session.js";
+import { SUMMARIES } from "../summaries.js";
 import { conclude } from "../ui/outcome.js";
 
 export function define({ context, terminal }: Session): Command {
-  return command(
-    "remote-proto",
-    "Switch a remote between HTTPS and SSH",
-    "gt remote-proto git",
-    "gt remote-proto ssh --port 2222",
-  )
+  return command("remote-proto", SUMMARIES["remote-proto"], "gt remote-proto git", "gt remote-proto ssh --port 2222")
     .addArgument(
       new Argument("<PROTOCOL>", "http and https give https://, git gives git@host:path, ssh gives ssh://").choices(
         PROTOCOLS,

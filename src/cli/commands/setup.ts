@@ -16,6 +16,7 @@ import { askKeyProtection } from "../flags/passphrase.js";
 import { exitWithFindings, type Session } from "../session.js";
 import { type Proof, type ProofOptions, prove } from "../setup/proof.js";
 import { review } from "../setup/review.js";
+import { SUMMARIES } from "../summaries.js";
 import { printProblems } from "../ui/layout.js";
 import { conclude } from "../ui/outcome.js";
 import { printProposal, proposalJson } from "../ui/present-proposal.js";
@@ -28,7 +29,7 @@ type Flags = JsonFlag & DryRunFlag & Partial<Record<Extra | "yes" | "offline", b
 export function define(session: Session): Command {
   return command(
     "setup",
-    "Look at this machine, and give every repository the right identity",
+    SUMMARIES.setup,
     "gt setup",
     "gt setup ~/work ~/src --dry-run",
     "gt setup --yes --offline --guard",

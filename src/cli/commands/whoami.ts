@@ -6,6 +6,7 @@ import { type WhoAmI, whoAmI } from "../../identity/whoami/whoami.js";
 import { tildePath } from "../../system/paths.js";
 import { command, type JsonFlag, jsonOption } from "../define.js";
 import { exitWithFindings, type Session } from "../session.js";
+import { SUMMARIES } from "../summaries.js";
 import { authorText, type Field, printFields, printProblems } from "../ui/layout.js";
 import { credentialHint, credentialText } from "../ui/present-credential.js";
 import { withSpinner } from "../ui/spinner.js";
@@ -14,7 +15,7 @@ import { paint } from "../ui/terminal.js";
 type Flags = JsonFlag & { connect?: boolean };
 
 export function define(session: Session): Command {
-  return command("whoami", "Show who git commits and connects as here, and why", "gt whoami", "gt whoami --connect")
+  return command("whoami", SUMMARIES.whoami, "gt whoami", "gt whoami --connect")
     .option("--connect", "Ask the forge which account it sees")
     .addOption(jsonOption())
     .action((flags: Flags) => whoami(session, flags));

@@ -12,17 +12,18 @@ const PROGRAM = { mode: 0o700 };
 
 /** Where this gt is. */
 export interface Installation {
-  node: string;
-  /** `bin/gittool` */
+  /** Left out for the executable, which needs none. */
+  node?: string | undefined;
+  /** That executable, or the npm package's `bin/gittool`. */
   program: string;
 }
 
-/** sshd gives a forced command almost no PATH. If Node or gt has moved since, the usual places are tried. */
+/** sshd gives a forced command almost no PATH. If gt or its Node has moved since, the usual places are tried. */
 function launcher(context: Context, { node, program }: Installation, { readGroup }: ServerSettings): string {
   const found = ["git", "ssh-keygen", "node", "gittool"].flatMap((name) => findProgram(context, name) ?? []);
   const holdsOne = (folder: string): boolean => found.some((path) => dirname(path) === join(folder, "."));
   // In the administrator's own order, so that each name means what it does for them. Node's folder may hold a git too.
-  const folders = [...(context.env.PATH ?? "").split(":").filter(holdsOne), dirname(node)];
+  const folders = [...(context.env.PATH ?? "").split(":").filter(holdsOne), ...(node ? [dirname(node)] : [])];
   const usual = ["/usr/local/bin", "/usr/bin", "/bin", "/opt/homebrew/bin", join(context.home, ".local/bin")];
   const path = [...new Set([...folders, ...usual])].filter((folder) => folder.startsWith("/")).join(":");
   const variables = {
@@ -36,14 +37,13 @@ ${Object.entries(variables)
   .map(([name, value]) => `export ${name}=${shellQuote(value)}`)
   .join("\n")}
 unset NODE_OPTIONS NODE_EXTRA_CA_CERTS${readGroup ? "\numask 027" : ""}
-node=${shellQuote(node)}
-[ -x "$node" ] || node=node
 program=${shellQuote(program)}
+${node ? `node=${shellQuote(node)}\n[ ! -x "$node" ] || [ ! -f "$program" ] || exec "$node" "$program" "$@"` : ""}
 [ -f "$program" ] || program=$(command -v gittool) || {
   echo "gt is not installed on this server any more, so it denies everything." >&2
   exit 1
 }
-exec "$node" "$program" "$@"
+exec "$program" "$@"
 `;
 }
 

@@ -68,7 +68,7 @@ export async function stageRemoval(context: Context, change: Change, state: Guar
   if (scope.isGlobal || hasGuard(scope)) await stagePathEnd(context, change, state, scope);
 }
 
-export function installCommand({ isGlobal }: Scope): string {
+function installCommand({ isGlobal }: Scope): string {
   return isGlobal ? "gt guard install --global" : "gt guard install";
 }
 

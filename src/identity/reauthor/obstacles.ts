@@ -12,7 +12,7 @@ import { detachedAmong, type Tip, workTreesOf } from "./tips.js";
 const ABOUT_COMMITS = /^(several-identities|not-applied|(author|committer|signing)-.*)$/;
 const ABOUT_KEYS = /^(near-miss|(fetch|push)-key)$/;
 
-/** Where the layers disagree, either may be the one that the user meant. A selection settles it against the keys. */
+/** Where the author and the key disagree, either may be the one that the user meant. A selection settles it against the keys. */
 export function requireCertainIdentity(workTrees: Audited[]): void {
   for (const { finding, isSelected } of workTrees) {
     const doubt = finding.problems.find(({ id }) => ABOUT_COMMITS.test(id) || (!isSelected && ABOUT_KEYS.test(id)));

@@ -44,7 +44,7 @@ export interface WhoAmI {
   problems: Problem[];
 }
 
-/** Who git commits and connects as in `context.cwd`, why, and where the layers disagree. */
+/** Who git commits and connects as in `context.cwd`, why, and what is at odds with that identity. */
 export async function whoAmI(context: Context, { connect = false } = {}): Promise<WhoAmI> {
   const [repository, survey] = await Promise.all([findRepository(context), takeSurvey(context, true)]);
   const config = repository?.config ?? (await readGlobalConfig(context));

@@ -51,7 +51,7 @@ export function conditionUrl({ condition }: ConditionalInclude): string | undefi
 }
 
 /** A real folder in a `gitdir:` condition. git puts the home's real path for `~`, but reads any wildcard in that too. */
-export function folderPattern(context: Context, folder: string): string {
+function folderPattern(context: Context, folder: string): string {
   const [path, portable] = [folder.replace(/\/$/, ""), portableRealPath(context, folder)];
   const home = path.slice(0, path.length - portable.length + 1);
   return literalPattern(portable.startsWith("~") && literalPattern(home) === home ? portable : path);

@@ -13,6 +13,6 @@ export function define(session: Session): Command {
     .action((fingerprint: string) => printAuthorizedKey(session, fingerprint));
 }
 
-export function printAuthorizedKey({ context, terminal }: Session, fingerprint: string): void {
+function printAuthorizedKey({ context, terminal }: Session, fingerprint: string): void {
   for (const line of authorizedLines(context, fingerprint)) terminal.raw(`${line}\n`);
 }

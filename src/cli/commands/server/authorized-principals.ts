@@ -13,6 +13,6 @@ export function define(session: Session): Command {
     .action((certificate: string) => printPrincipal(session, certificate));
 }
 
-export async function printPrincipal({ context, terminal }: Session, certificate: string): Promise<void> {
+async function printPrincipal({ context, terminal }: Session, certificate: string): Promise<void> {
   for (const line of await principalLines(context, certificate)) terminal.raw(`${line}\n`);
 }

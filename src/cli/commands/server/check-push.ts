@@ -14,7 +14,7 @@ export function define(session: Session): Command {
   ).action(() => judgePush(session));
 }
 
-export async function judgePush(session: Session): Promise<void> {
+async function judgePush(session: Session): Promise<void> {
   const updates = decodeText(await readStdin(session, "check-push"));
   const { refusals, allowed } = await checkPush(session.context, updates).catch((error: unknown) => {
     // The client reads this, and must not learn of the server's files.

@@ -1,5 +1,6 @@
 import { realpathSync } from "node:fs";
 import type { Command } from "commander";
+import type { Installation } from "../../../hosting/admin/scripts.js";
 import { type InitOptions, initServer, sshdLines } from "../../../hosting/admin/setup.js";
 import { serverPath } from "../../../hosting/settings.js";
 import { dirname, join } from "../../../system/path.js";
@@ -23,9 +24,7 @@ export function define({ context, terminal }: Session): Command {
     .option("--lfs-limit <SIZE>", "The largest Git LFS object (default: 5G)")
     .addOption(dryRunOption())
     .action(async (flags: InitOptions) => {
-      // Whichever of the package's scripts was started, it lies one folder below the package's top.
-      const program = join(dirname(realpathSync(process.argv[1] ?? "")), "..", "bin", "gittool");
-      const { settings, change } = await initServer(context, { node: process.execPath, program }, flags);
+      const { settings, change } = await initServer(context, installation(), flags);
       await conclude(terminal, change, () => {
         const places = { Repositories: settings.repos, Policy: serverPath(context, "policy"), Log: settings.log };
         printFields(
@@ -37,4 +36,12 @@ export function define({ context, terminal }: Session): Command {
         terminal.say("\nNext: gt server user add NAME --key FILE");
       });
     });
+}
+
+function installation(): Installation {
+  const script = process.argv[1] ?? "";
+  // The executable holds its script in a file system of its own.
+  if (script.startsWith("/$bunfs/")) return { program: process.execPath };
+  // Whichever of the package's scripts was started, it lies one folder below the package's top.
+  return { node: process.execPath, program: join(dirname(realpathSync(script)), "..", "bin", "gittool") };
 }

@@ -13,7 +13,7 @@ export function define(session: Session): Command {
     .action((user: string) => shell(session, user));
 }
 
-export async function shell({ context, terminal }: Session, user: string): Promise<void> {
+async function shell({ context, terminal }: Session, user: string): Promise<void> {
   const admission = await gate(context, user);
   if (admission.kind === "ran") return exitLike(admission.exit);
   const rows = admission.reachable.map(

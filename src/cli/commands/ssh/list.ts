@@ -15,7 +15,7 @@ export function define(session: Session): Command {
     .action((flags: Flags) => list(session, flags));
 }
 
-export async function list({ context, terminal }: Session, flags: Flags): Promise<void> {
+async function list({ context, terminal }: Session, flags: Flags): Promise<void> {
   // Names alone need no key read, and scripts ask for them often.
   if (!flags.json && !terminal.isScreen) {
     const config = await readSshConfig(context);

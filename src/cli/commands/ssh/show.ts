@@ -17,7 +17,7 @@ export function define(session: Session): Command {
     );
 }
 
-export async function show(session: Session, alias: string, flags: JsonFlag): Promise<void> {
+async function show(session: Session, alias: string, flags: JsonFlag): Promise<void> {
   const details = await showIdentity(session.context, alias);
   if (flags.json) session.terminal.json(details);
   else printIdentity(session, details);
