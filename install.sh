@@ -1,15 +1,21 @@
 #!/bin/sh
-# Installs gt from a checkout or a release archive.
+# Installs gt from a release, which it downloads or came with, or from a checkout.
 set -eu
 unset CDPATH
 umask 022
 
+# A release's own copy of this script has its address here.
+RELEASE_URL=''
+RECORD=.installed-files
+ASIDE=.before-gittool
+
 usage() {
   cat <<USAGE
-Usage: install.sh [--prefix=DIR] [--force] [--uninstall] [--dry-run]
+Usage: install.sh [--url=URL] [--prefix=DIR] [--force] [--uninstall] [--dry-run]
 
 Installs gt in DIR/lib/gittool, with links in DIR/bin and DIR/share/man.
 
+  --url=URL     Download the release whose files are at this address
   --prefix=DIR  Default: /usr/local if you may write there, else ~/.local
   --force       Set aside files of another program that are in the way
   --uninstall   Remove what was installed, and put back what was set aside
@@ -18,6 +24,7 @@ Installs gt in DIR/lib/gittool, with links in DIR/bin and DIR/share/man.
 
 Examples:
   ./install.sh --prefix="\$HOME/.local"
+  curl -fsSL URL/install.sh | sh -s -- --url=URL
 USAGE
 }
 
@@ -76,7 +83,7 @@ uninstall() {
 }
 
 require_node() {
-  command -v node >/dev/null || fail "There is no node on PATH." "Install Node 20.12 or later."
+  command -v node >/dev/null || fail "A checkout is built with Node, and there is none on PATH." "Install Node 20.12 or later, or use a release."
   node -e 'var v = process.versions.node.split("."); process.exit(v[0] * 1000 + +v[1] < 20012 ? 1 : 0)' ||
     fail "Node $(node --version) is too old." "Install Node 20.12 or later."
 }
@@ -110,16 +117,63 @@ make_link() {
   [ "$(readlink "$prefix/$1")" = "$target" ] || ln -sf "$target" "$prefix/$1"
 }
 
+platform() {
+  case $(uname -s) in
+    Linux) system=linux ;;
+    Darwin) system=macos ;;
+    MINGW* | MSYS* | CYGWIN*) fail "This script is not for Windows." "Unpack the release's .zip, and put its bin folder on your PATH." ;;
+    *) fail "There is no executable for $(uname -s)." "Install the npm package." ;;
+  esac
+  case $(uname -m) in
+    x86_64 | amd64) system=$system-x64 ;;
+    aarch64 | arm64) system=$system-arm64 ;;
+    *) fail "There is no executable for $(uname -m)." "Install the npm package." ;;
+  esac
+  # A glibc system may have musl's loader too, so ldd is asked.
+  case $(ldd --version 2>&1 || :) in *musl*) system=$system-musl ;; esac
+}
+
+fetch() {
+  if command -v curl >/dev/null; then
+    curl -fsSL --proto-redir =https -o "$work/$1" "$url/$1"
+  else
+    wget -q -O "$work/$1" "$url/$1"
+  fi || fail "Cannot download $url/$1." "Check the address, and that curl or wget is installed."
+}
+
+download() {
+  # The checksums come the same way as the archive, so that way must be safe.
+  printf '%s\n' "$url" | grep -Eq '^(https://|file://|http://(127\.0\.0\.1|localhost)(:[0-9]+)?(/|$))' ||
+    fail "$url is not an https:// address." "Give --url the folder that has the release's files."
+  platform
+  fetch SHA256SUMS
+  line=$(grep -E "^[0-9a-f]{64}  gittool-[0-9A-Za-z.+-]+-$system\.tar\.gz\$" "$work/SHA256SUMS" | head -n 1)
+  [ -n "$line" ] || fail "The release at $url has nothing for $system." "Check the address, or install the npm package."
+  archive=${line##* }
+  fetch "$archive"
+  sum=$({ sha256sum || shasum -a 256; } <"$work/$archive" 2>/dev/null) || fail "Neither sha256sum nor shasum is installed." "Install one of them."
+  [ "${sum%% *}" = "${line%% *}" ] || fail "$archive does not match its checksum, so nothing was installed." "Try again, and if that fails too, tell its publisher."
+  tar -xzf "$work/$archive" -C "$work"
+  source=$work/${archive%.tar.gz}
+}
+
 install() {
-  require_node
-  [ -f "$source/man/gt.1" ] || fail "$source is not a copy of gittool." "Run install.sh where it came unpacked."
+  work=$(mktemp -d) staged=''
+  trap 'rm -rf "$work" ${staged:+"$staged"}' EXIT
+  trap 'exit 130' INT TERM
+  if [ -n "$url" ]; then download; fi
+  [ -f "$source/man/gt.1" ] || fail "There is no copy of gittool beside this script." "Give the release's address with --url."
+  if [ -d "$source/src" ]; then require_node; fi
   [ "$source" != "$lib" ] || fail "This is the installed copy." "Run install.sh from a checkout or an archive."
   each_obstacle check_obstacle
   if [ -n "$dry_run" ]; then
     echo "Would install gt in $lib, and link it in $prefix/bin and $prefix/share/man/man1."
     return
   fi
-  if [ -d "$source/src" ]; then (cd "$source" && npm run --silent build); fi
+  if [ -d "$source/src" ]; then
+    (cd "$source" && npm run --silent build:standalone -- --out "$work/built" >/dev/null)
+    source=$work/built
+  fi
   for folder in bin lib share/man/man1; do
     { mkdir -p "$prefix/$folder" && [ -w "$prefix/$folder" ]; } 2>/dev/null ||
       fail "You may not write to $prefix/$folder." "Use sudo, or --prefix=$HOME/.local."
@@ -127,9 +181,9 @@ install() {
 
   # The new copy is whole before it takes the old one's place, so hooks and forced commands never see half of one.
   staged=$(mktemp -d "$lib.XXXXXX")
-  trap 'rm -rf "$staged"' EXIT
-  trap 'exit 130' INT TERM
-  (cd "$source" && cp -R bin dist docs man install.sh package.json LICENSE README.md "$staged")
+  (cd "$source" && cp -R bin libexec dist docs man install.sh LICENSE README.md "$staged")
+  "$staged/bin/gt" --version >/dev/null ||
+    fail "That gt does not run here, so nothing was installed." "Use the archive for this system. On Alpine, first run: apk add libstdc++"
   chmod -R go-w,a+rX "$staged"
   files=$(cd "$staged" && find . -type f)
   printf '%s\n' "$files" >"$staged/$RECORD"
@@ -148,33 +202,41 @@ install() {
   esac
 }
 
-RECORD=.installed-files
-ASIDE=.before-gittool
-action=install force='' dry_run=''
-if [ -w /usr/local ]; then prefix=/usr/local; else prefix=$HOME/.local; fi
-# An installed copy of this script removes that copy.
-source=$(cd "$(dirname "$0")" && pwd)
-if [ -f "$source/$RECORD" ]; then prefix=${source%/lib/gittool}; fi
+main() {
+  action=install force='' dry_run='' url=''
+  if [ -w /usr/local ]; then prefix=/usr/local; else prefix=$HOME/.local; fi
+  # In a pipe, $0 is the shell, and the current folder is not where the script came from.
+  case $0 in install.sh | */install.sh) source=$(cd "$(dirname "$0")" && pwd) ;; *) source=/dev/null ;; esac
+  [ -f "$source/man/gt.1" ] || url=$RELEASE_URL
+  # An installed copy of this script removes that copy.
+  if [ -f "$source/$RECORD" ]; then prefix=${source%/lib/gittool}; fi
 
-while [ $# -gt 0 ]; do
-  case $1 in
-    --prefix=*) prefix=${1#*=} ;;
-    --prefix) prefix=${2-} && [ $# -gt 1 ] && shift ;;
-    --force) force=yes ;;
-    --uninstall) action=uninstall ;;
-    --dry-run) dry_run=yes ;;
-    -h | --help) usage && exit ;;
-    *) fail "Unknown option $1." "See: install.sh --help" ;;
+  while [ $# -gt 0 ]; do
+    case $1 in
+      --prefix=*) prefix=${1#*=} ;;
+      --prefix) prefix=${2-} && [ $# -gt 1 ] && shift ;;
+      --url=*) url=${1#*=} ;;
+      --url) url=${2:-missing} && [ $# -gt 1 ] && shift ;;
+      *://*) url=$1 ;;
+      --force) force=yes ;;
+      --uninstall) action=uninstall ;;
+      --dry-run) dry_run=yes ;;
+      -h | --help) usage && exit ;;
+      *) fail "Unknown option $1." "See: install.sh --help" ;;
+    esac
+    shift
+  done
+  case $prefix in
+    '') fail "--prefix needs a folder." "For example: --prefix=$HOME/.local" ;;
+    # No shell expands the ~ in --prefix=~/x.
+    \~ | \~/*) prefix=$HOME${prefix#\~} ;;
+    /*) ;;
+    *) prefix=$PWD/${prefix#./} ;;
   esac
-  shift
-done
-case $prefix in
-  '') fail "--prefix needs a folder." "For example: --prefix=$HOME/.local" ;;
-  # No shell expands the ~ in --prefix=~/x.
-  \~ | \~/*) prefix=$HOME${prefix#\~} ;;
-  /*) ;;
-  *) prefix=$PWD/${prefix#./} ;;
-esac
-prefix=${prefix%/}
-lib=$prefix/lib/gittool
-if [ $action = install ]; then install; else uninstall; fi
+  prefix=${prefix%/} url=${url%/}
+  lib=$prefix/lib/gittool
+  if [ $action = install ]; then install; else uninstall; fi
+}
+
+# Last, so that a download that is cut short does nothing.
+main "$@"

@@ -1,15 +1,23 @@
-export function homebrewFormula({ version, license, homepage, bin }, url, sha256) {
+/** `downloads` has a URL and a checksum for each platform that was built. */
+function downloadLines(downloads) {
+  const chip = (system, name, suffix) => {
+    const { url, sha256 } = downloads[`${system}-${suffix}`] ?? {};
+    return url ? `    on_${name} do\n      url "${url}"\n      sha256 "${sha256}"\n    end\n` : "";
+  };
+  return ["macos", "linux"]
+    .map((system) => `  on_${system} do\n${chip(system, "arm", "arm64")}${chip(system, "intel", "x64")}  end\n`)
+    .join("");
+}
+
+export function homebrewFormula({ version, license, homepage, bin }, downloads) {
   return `class Gittool < Formula
   desc "Git over SSH with more than one key"
-${homepage ? `  homepage "${homepage}"\n` : ""}  url "${url}"
-  version "${version}"
-  sha256 "${sha256}"
+${homepage ? `  homepage "${homepage}"\n` : ""}  version "${version}"
   license "${license}"
 
-  depends_on "node"
-
+${downloadLines(downloads)}
   def install
-    libexec.install "bin", "dist", "docs", "package.json"
+    libexec.install "bin", "libexec", "dist", "docs"
     %w[${Object.keys(bin).join(" ")}].each do |name|
       bin.install_symlink libexec/"bin"/name
     end

@@ -1,35 +1,42 @@
-// Builds the release files from dist/.
+// Builds the release files: an archive for each platform, and the packages and formula that carry the executable.
 import { execFileSync } from "node:child_process";
 import { createHash } from "node:crypto";
-import { cpSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { mkdirSync, mkdtempSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { parseArgs } from "node:util";
+import { layOut } from "../standalone/lay-out.js";
+import { TARGETS } from "../standalone/runtime.js";
 import { homebrewFormula } from "./homebrew.js";
-import { buildDeb, buildRpm, stageSystem } from "./linux-packages.js";
+import { ARCHITECTURES, buildDeb, buildRpm, stageSystem } from "./linux-packages.js";
 
 const USAGE = `Usage: npm run release -- [options]
 
-  --url URL          The folder that the archive will be downloaded from, for the formula (default: the local file)
+  --url URL          The folder that the files will be downloaded from, for the formula and install.sh
   --homepage URL     For the packages and the formula
   --maintainer TEXT  For the .deb, as "Name <email>"
   --sign KEYID       Add SHA256SUMS.asc, a detached GPG signature
+  --target NAME      Only this platform; repeatable: ${Object.keys(TARGETS).join(", ")}
   --out DIR          Default: release/`;
 const PROJECT = fileURLToPath(new URL("../..", import.meta.url));
 const TOOLS = { tar: "tar", zip: "zip", "dpkg-deb": "dpkg", rpmbuild: "rpm" };
+const ARCHIVE_LIMIT = 60_000_000;
 
 function readFlags() {
   const options = Object.fromEntries(
     ["url", "homepage", "maintainer", "sign", "out"].map((name) => [name, { type: "string" }]),
   );
-  const { values } = parseArgs({ options: { ...options, help: { type: "boolean", short: "h" } } });
+  const others = { target: { type: "string", multiple: true }, help: { type: "boolean", short: "h" } };
+  const { values } = parseArgs({ options: { ...options, ...others } });
   for (const name of ["url", "homepage"]) {
-    if (values[name] !== undefined && !/^https?:\/\/[^\s"\\#]+$/.test(values[name]))
+    if (values[name] !== undefined && !/^https?:\/\/[^\s"'\\#]+$/.test(values[name]))
       throw new Error(`--${name} takes a plain http or https URL.`);
   }
   if (/[\r\n]/.test(values.maintainer ?? "")) throw new Error("--maintainer takes one line.");
-  return values;
+  const unknown = values.target?.find((target) => !Object.hasOwn(TARGETS, target));
+  if (unknown) throw new Error(`There is no target ${unknown}.`);
+  return { ...values, url: values.url?.replace(/\/$/, "") };
 }
 
 function requireTools() {
@@ -42,36 +49,53 @@ function requireTools() {
   }
 }
 
+/** Returns the names of the files: the archive first, then any packages. */
+function buildTarget(about, target, out, work) {
+  const name = `${about.name}-${about.version}-${target}`;
+  const archive = `${name}.${target.startsWith("windows") ? "zip" : "tar.gz"}`;
+  layOut(target, join(work, name));
+  // zip would add to an earlier one.
+  rmSync(join(out, archive), { force: true });
+  if (archive.endsWith(".zip")) execFileSync("zip", ["-qrX", join(out, archive), name], { cwd: work });
+  else execFileSync("tar", ["--owner=0", "--group=0", "-czf", join(out, archive), name], { cwd: work });
+  if (statSync(join(out, archive)).size > ARCHIVE_LIMIT) throw new Error(`${archive} is over 60 MB.`);
+  if (!ARCHITECTURES[target]) return [archive];
+  const system = stageSystem(join(work, name), join(work, "system"));
+  return [archive, buildRpm(about, target, system, out, work), buildDeb(about, target, system, out)];
+}
+
 function release(flags, work) {
-  const { scripts, devDependencies, ...manifest } = JSON.parse(readFileSync(join(PROJECT, "package.json"), "utf8"));
+  const manifest = JSON.parse(readFileSync(join(PROJECT, "package.json"), "utf8"));
   const out = resolve(process.env.INIT_CWD ?? ".", flags.out ?? join(PROJECT, "release"));
-  const name = `${manifest.name}-${manifest.version}`;
   const about = { ...manifest, homepage: flags.homepage, maintainer: flags.maintainer ?? "The gittool contributors" };
   const checksum = (file) =>
     createHash("sha256")
       .update(readFileSync(join(out, file)))
       .digest("hex");
   mkdirSync(out, { recursive: true });
+  // An earlier signature would no longer fit.
+  rmSync(join(out, "SHA256SUMS.asc"), { force: true });
 
-  for (const entry of [...manifest.files, "install.sh", "LICENSE", "README.md"])
-    cpSync(join(PROJECT, entry), join(work, name, entry), { recursive: true });
-  writeFileSync(join(work, name, "package.json"), `${JSON.stringify(manifest, null, 2)}\n`);
-  const [archive, zip] = [`${name}.tar.gz`, `${name}.zip`];
-  // zip would add to an earlier one, and an earlier signature would no longer fit.
-  for (const file of [zip, "SHA256SUMS.asc"]) rmSync(join(out, file), { force: true });
-  execFileSync("tar", ["--owner=0", "--group=0", "-czf", join(out, archive), name], { cwd: work });
-  execFileSync("zip", ["-qrX", join(out, zip), name], { cwd: work });
-
-  const system = stageSystem(join(work, name), join(work, "system"));
-  const files = [archive, zip, buildRpm(about, system, out, work), buildDeb(about, system, out), "gittool.rb"];
-  const url = flags.url ? `${flags.url.replace(/\/$/, "")}/${archive}` : pathToFileURL(join(out, archive)).href;
-  writeFileSync(join(out, "gittool.rb"), homebrewFormula(about, url, checksum(archive)));
+  const [files, downloads] = [["gittool.rb", "install.sh"], {}];
+  for (const target of flags.target ?? Object.keys(TARGETS)) {
+    const [archive, ...packages] = buildTarget(about, target, out, join(work, target));
+    rmSync(join(work, target), { recursive: true });
+    files.push(archive, ...packages);
+    const url = flags.url ? `${flags.url}/${archive}` : pathToFileURL(join(out, archive)).href;
+    downloads[target] = { url, sha256: checksum(archive) };
+  }
+  writeFileSync(join(out, "gittool.rb"), homebrewFormula(about, downloads));
+  const installer = readFileSync(join(PROJECT, "install.sh"), "utf8").replace(
+    "RELEASE_URL=''",
+    () => `RELEASE_URL='${flags.url ?? ""}'`,
+  );
+  writeFileSync(join(out, "install.sh"), installer, { mode: 0o755 });
   writeFileSync(join(out, "SHA256SUMS"), files.map((file) => `${checksum(file)}  ${file}\n`).join(""));
   if (flags.sign)
     execFileSync("gpg", ["--local-user", flags.sign, "--armor", "--detach-sign", "SHA256SUMS"], { cwd: out });
 
   for (const file of [...files, "SHA256SUMS", ...(flags.sign ? ["SHA256SUMS.asc"] : [])]) console.log(join(out, file));
-  if (!flags.url) console.error("The formula names the local archive. Give --url before you publish it.");
+  if (!flags.url) console.error("The formula names the local archives. Give --url before you publish it.");
 }
 
 process.umask(0o022);

@@ -1,14 +1,22 @@
 import { mkdirSync, renameSync, rmSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
-import { expect, test } from "vitest";
+import { afterAll, beforeAll, expect, test } from "vitest";
+import { layOut } from "../../scripts/standalone/lay-out.js";
+import { hostTarget } from "../../scripts/standalone/runtime.js";
 import { newHome, startForge } from "../support/fixtures.js";
 import { startGitServer } from "../support/git-server.js";
+import { createHome } from "../support/home.js";
 import { expectMainJobToWork } from "../support/main-job.js";
-import { copyCheckout, npmEnvironment, unpackedCopy, usePrefix } from "../support/package.js";
+import { copyCheckout, npmEnvironment, usePrefix } from "../support/package.js";
+import { PROJECT } from "../support/tools.js";
+
+const archive = createHome();
+beforeAll(() => layOut(hostTarget(), archive.path));
+afterAll(() => archive.dispose());
 
 function withInstaller() {
   const home = newHome();
-  const [script, prefix] = [join(unpackedCopy(home), "install.sh"), home.at("my prefix")];
+  const [script, prefix] = [archive.at("install.sh"), home.at("my prefix")];
   return { home, prefix, script, install: (...flags) => home.run(script, [`--prefix=${prefix}`, ...flags]) };
 }
 const filesIn = (home, folder) => Object.entries(home.snapshot(folder)).filter(([, kind]) => !kind.startsWith("40"));
@@ -63,7 +71,7 @@ test("a linked bin folder and a ~ in the prefix work; an old Node and a bad flag
   for (const flag of ["--prefix", "--prefix=", "--froce"])
     expect((await home.run(script, [flag])).stderr).toMatch(/^error: /);
   home.program("node", '[ "$1" = --version ] && echo v18.0.0');
-  expect((await home.run(script, ["--prefix=other"])).stderr).toContain("v18.0.0 is too old");
+  expect((await home.run(join(PROJECT, "install.sh"), ["--prefix=other"])).stderr).toContain("v18.0.0 is too old");
   expect(home.snapshot()).toEqual(before);
 });
 
@@ -114,4 +122,30 @@ test("a server's forced commands outlive an upgrade and a move, and deny all aft
   expect((await push()).status).toBe(0);
   await home.must(script, [`--prefix=${server.folder}/.local`, "--uninstall"]);
   expect((await push()).stderr).toContain("denies everything");
+});
+
+test("neither the folder nor the runtime's variables steer the executable, and its commands still get them", async () => {
+  const home = newHome();
+  const script = home.write("steer.js", 'console.log("steered");');
+  home.write(".env", "FROM_FILE=steered\n");
+  home.write("bunfig.toml", `preload = ["${script}"]\n`);
+  home.write("package.json", "{ broken");
+  await home.keygen("key");
+  const env = {
+    BUN_BE_BUN: "1",
+    BUN_OPTIONS: `--preload ${script}`,
+    BUN_INSPECT_PRELOAD: script,
+    BUN_JSC_dumpOptions: "1",
+    BUN_JSC_noSuchOption: "1",
+    JSC_dumpOptions: "1",
+    MIMALLOC_VERBOSE: "1",
+    NODE_OPTIONS: `--require ${script}`,
+  };
+  for (const program of ["gt", "gittool"]) {
+    const args = ["exec", "--key", "key", "--", "printenv", ...Object.keys(env), "FROM_FILE"];
+    expect(await home.run(archive.at(`bin/${program}`), args, { env })).toMatchObject({
+      stdout: `${Object.values(env).join("\n")}\n`,
+      stderr: "",
+    });
+  }
 });

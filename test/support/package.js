@@ -54,11 +54,11 @@ export function npmEnvironment() {
   };
 }
 
-/** The built project, as a release archive holds it. */
+/** The built project, as npm would pack it. */
 export function unpackedCopy(home) {
   const copy = join(home.root, "unpacked");
   const { files } = JSON.parse(home.read(join(PROJECT, "package.json")));
-  for (const entry of [...files, "install.sh", "package.json", "LICENSE", "README.md"])
+  for (const entry of [...files, "package.json", "LICENSE", "README.md"])
     cpSync(join(PROJECT, entry), join(copy, entry), { recursive: true });
   return copy;
 }
