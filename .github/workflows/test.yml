@@ -29,6 +29,17 @@ jobs:
           if [ -e ~/.ssh ]; then mv ~/.ssh "$RUNNER_TEMP/ssh"; fi
           echo "GITTOOL_TEST_DISPOSABLE_ACCOUNT=$(id -un)" >>"$GITHUB_ENV"
       - run: .ci/run
+  standalone:
+    runs-on: ubuntu-latest
+    timeout-minutes: 45
+    steps:
+      - uses: actions/checkout@v4
+        with:
+          fetch-depth: 0
+      - uses: actions/setup-node@v4
+        with:
+          node-version: "lts/*"
+      - run: npm run test:standalone
   newest:
     runs-on: ubuntu-latest
     timeout-minutes: 45

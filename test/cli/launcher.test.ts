@@ -2,7 +2,7 @@ import { symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { eventually, newHome } from "../support/fixtures.js";
-import { PROJECT } from "../support/tools.js";
+import { GT_BIN, STANDALONE } from "../support/tools.js";
 
 const SHORTCUTS = {
   "-c": "checkout",
@@ -69,12 +69,12 @@ test("gt starts no Node for git's commands", async () => {
   const repository = await home.repository("app");
   home.program("node", "echo Node started; exit 9");
   expect(await home.must("gt", ["-s"], repository)).toContain("On branch main");
-  expect((await home.gt(["ssh", "list"])).status).toBe(9);
+  expect((await home.gt(["ssh", "list"])).status).toBe(STANDALONE ? 0 : 9);
 });
 
 test("gt finds its program through a chain of links", async () => {
   const home = newHome();
-  symlinkSync(join(PROJECT, "bin/gt"), home.at("first"));
+  symlinkSync(join(GT_BIN, "gt"), home.at("first"));
   symlinkSync("first", home.at("second link"));
   expect(await home.must(home.at("second link"), ["-v"])).toMatch(/^gt /);
 });

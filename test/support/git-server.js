@@ -1,7 +1,7 @@
 import { chmodSync, chownSync, mkdirSync } from "node:fs";
 import { join } from "node:path";
 import { startSshd } from "./sshd.js";
-import { PROJECT } from "./tools.js";
+import { GT_BIN } from "./tools.js";
 
 const NOBODY = 65534;
 
@@ -11,7 +11,7 @@ async function accountFor(home) {
   chmodSync(home.root, 0o755);
   const account = { uid: NOBODY, gid: NOBODY };
   const { status } = await home
-    .run(process.execPath, [join(PROJECT, "bin/gittool"), "--version"], account)
+    .run(process.execPath, [join(GT_BIN, "gittool"), "--version"], account)
     .catch(() => ({ status: 1 }));
   return status === 0 ? account : {};
 }

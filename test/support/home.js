@@ -16,7 +16,7 @@ import {
 import { tmpdir } from "node:os";
 import { delimiter, dirname, join, resolve } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { findTool, PROJECT, toolEnvironment } from "./tools.js";
+import { findTool, GT_BIN, STANDALONE, toolEnvironment } from "./tools.js";
 
 /** ssh and sshd take homes from the password database, so the programs under test get a database of their own. */
 export function passwordDatabase(folder, entries) {
@@ -46,12 +46,7 @@ export async function eventually(probe, describe = () => String(probe)) {
  * With `accountElsewhere`, the password database names another (also throwaway) home than $HOME.
  * `realAccount` is for own-account.js alone.
  */
-export function createHome({
-  name = "home",
-  accountElsewhere = false,
-  bin = join(PROJECT, "bin"),
-  realAccount = undefined,
-} = {}) {
+export function createHome({ name = "home", accountElsewhere = false, bin = GT_BIN, realAccount = undefined } = {}) {
   // macOS's own temporary folder leaves a socket's name too little room.
   const root = realpathSync(mkdtempSync(join(realAccount ? "/tmp" : tmpdir(), "gt-test-")));
   const path = realAccount?.home ?? join(root, name);
@@ -59,6 +54,7 @@ export function createHome({
   for (const folder of [path, accountHome, join(root, "tmp"), join(root, "bin")])
     mkdirSync(folder, { recursive: true });
   const tools = toolEnvironment();
+  const others = STANDALONE ? [join(STANDALONE, "tools")] : [dirname(process.execPath), tools.PATH];
   const cleanups = [];
 
   const home = {
@@ -69,7 +65,7 @@ export function createHome({
     env: {
       ...tools,
       ...(!realAccount && passwordDatabase(root, [{ name: "tester", home: accountHome }])),
-      PATH: [join(root, "bin"), bin, dirname(process.execPath), tools.PATH].join(delimiter),
+      PATH: [join(root, "bin"), bin, ...others].join(delimiter),
       HOME: path,
       TMPDIR: join(root, "tmp"),
       GIT_CONFIG_NOSYSTEM: "1",
@@ -90,6 +86,11 @@ export function createHome({
     },
     /** Puts a shell script ahead of everything else on PATH. */
     program: (program, script) => home.write(join(root, "bin", program), `#!/bin/sh\n${script}\n`, 0o755),
+
+    /** For other people's programs that are written for Node. */
+    useNode() {
+      home.env.PATH += `${delimiter}${dirname(process.execPath)}`;
+    },
 
     /** Starts a program with no terminal. `done` resolves when it ends. */
     start(program, args, { cwd = ".", env = {}, input, uid, gid } = {}) {

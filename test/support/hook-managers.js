@@ -29,5 +29,6 @@ export async function useHookManagers(home) {
   home.env.PATH += delimiter + join(INSTALLED, "node_modules/.bin");
   home.env.PYTHONPATH = join(UNPACKED, "usr/lib/python3/dist-packages");
   // The real one would go to the registry for a package that the project lacks.
+  home.useNode();
   home.program("npx", 'exec "$@"');
 }

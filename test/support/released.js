@@ -4,7 +4,7 @@ import { cpSync, existsSync, mkdirSync, mkdtempSync, renameSync, rmSync, symlink
 import { tmpdir } from "node:os";
 import { delimiter, dirname, join } from "node:path";
 import { promisify } from "node:util";
-import { PROJECT } from "./tools.js";
+import { PROJECT, STANDALONE } from "./tools.js";
 
 const RELEASE = "4e2e917f46dd8d1d4880ab7981bb190c6216f40f";
 const BUILT = join(PROJECT, "node_modules/.cache/gittool-released", RELEASE);
@@ -55,12 +55,13 @@ export async function releasedPackage() {
 export async function installRelease(home) {
   const folder = join(home.root, "installed");
   cpSync(await releasedPackage(), folder, { recursive: true });
+  home.useNode();
   // The first folder holds the test's own programs, and stays first.
   home.env.PATH = home.env.PATH.split(delimiter).toSpliced(1, 0, join(folder, "bin")).join(delimiter);
   return {
     upgrade() {
       rmSync(folder, { recursive: true });
-      symlinkSync(PROJECT, folder);
+      symlinkSync(STANDALONE ?? PROJECT, folder);
     },
   };
 }

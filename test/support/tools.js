@@ -6,6 +6,9 @@ import { delimiter, join } from "node:path";
 import { fileURLToPath } from "node:url";
 
 export const PROJECT = fileURLToPath(new URL("../..", import.meta.url));
+/** Under `test:standalone`, the folder of the executable that the suite runs. */
+export const STANDALONE = process.env.GITTOOL_TEST_STANDALONE;
+export const GT_BIN = join(STANDALONE ?? PROJECT, "bin");
 const CACHE = join(PROJECT, "node_modules/.cache/gittool-tools");
 export const UNPACKED = join(CACHE, "root");
 

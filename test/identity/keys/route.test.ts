@@ -13,7 +13,7 @@ async function homeWith(configFor) {
   const home = newHome();
   const forge = await startForge(home);
   home.write("relay.cjs", RELAY);
-  home.program("relay", `[ "$1" = localhost ] && exec node ${home.at("relay.cjs")} ${forge.port}`);
+  home.program("relay", `[ "$1" = localhost ] && exec ${process.execPath} ${home.at("relay.cjs")} ${forge.port}`);
   home.write("hosts", forge.knownHost.replace(/^\S+/, "the-forge"));
   const config = `${configFor(forge.port, home)}\nHost *\n  Port ${await freePort()}\n`;
   home.write(".ssh/config", config);

@@ -7,7 +7,7 @@ import { createGpgKey } from "../../support/gpg.js";
 import { createHome } from "../../support/home.js";
 import { startHttpsForge } from "../../support/https-forge.js";
 import { freePort, startSshd } from "../../support/sshd.js";
-import { findTool } from "../../support/tools.js";
+import { findTool, toolEnvironment } from "../../support/tools.js";
 import { loadGt } from "./gt.js";
 import { INGREDIENTS } from "./ingredients.js";
 import { IDENTITIES } from "./model.js";
@@ -116,7 +116,9 @@ function pathWithoutGt(base) {
   mkdirSync(folder);
   const taken = new Set(["gt", "gittool", "node", "nodejs", "cargo"]);
   const sources = new Set(["git", "ssh", "gpg", "sh", "sed"].map((tool) => join(findTool(tool), "..")));
-  for (const source of base.env.PATH.split(delimiter).filter((each) => sources.has(each))) {
+  for (const source of toolEnvironment()
+    .PATH.split(delimiter)
+    .filter((each) => sources.has(each))) {
     for (const name of readdirSync(source).filter((each) => !taken.has(each))) {
       symlinkSync(join(source, name), join(folder, name));
       taken.add(name);

@@ -29,7 +29,7 @@ test.skipIf(!canMountCaseless)("where the file system ignores case, so do git, w
   expect((await home.run("git", asPersonal, inside)).status).toBe(1);
 
   const plain = await home.repository("disk/WORK/plain");
-  expect(await home.gt(["whoami"], plain)).toMatchObject({ status: 0, stdout: expect.stringContaining("disk/Work") });
+  expect(await home.gt(["whoami"], plain)).toMatchObject({ status: 0, stdout: expect.stringMatching(/disk\/work/i) });
   expect(await emailIn(home, plain.cwd)).toBe("work@example.com");
 
   await bind(home, "personal", "disk/WORK");

@@ -28,6 +28,7 @@ test("npm fetches a dependency with the wrong key until the rule that gt names i
   for (const command of ["whoami", "audit", "doctor"])
     expect(await home.gt([command], app)).toMatchObject({ status: 1, stdout: expect.stringContaining(mend) });
 
+  home.useNode();
   const install = () => home.run("npm", ["install", "--no-audit", "--no-fund", "--no-update-notifier"], app);
   expect((await install()).status).not.toBe(0);
   expect(forge.log().at(-1)).toBe("personal upload-pack acme/lib");

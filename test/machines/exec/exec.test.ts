@@ -310,7 +310,7 @@ test("Ctrl-C on a terminal reaches the command once", async () => {
     "count.js",
     'let n = 0; process.on("SIGINT", () => n++ || setTimeout(() => process.exit(n), 500)); console.log("ready"); setInterval(() => {}, 99);',
   );
-  const terminal = await openTerminal(home, `gt exec --key ${await key("given", [])} -- node count.js`);
+  const terminal = await openTerminal(home, `gt exec --key ${await key("given", [])} -- ${process.execPath} count.js`);
   await terminal.waitFor("ready");
   await terminal.press("C-c");
   expect(await terminal.exit()).toBe(1);
