@@ -19,7 +19,7 @@ export default async function core(newHome) {
   const lists = homes.map((each) => command(each, ["gt", "ssh", "list"]));
   const asJson = [homes[0], homes[2]].map((each) => command(each, ["gt", "ssh", "list", "--json"]));
   const [node, few, more, many, fewJson, manyJson] = race([emptyNode(home), ...lists, ...asJson]);
-  reportRatio("gt ssh list, 50 aliases", few, node, "empty Node", 1.35);
+  reportRatio("gt ssh list, 50 aliases", few, node, "empty Node", 0.6);
   reportRatio("gt ssh list, 500 aliases", more, few, "50 aliases");
   reportRatio("gt ssh list, 5,000 aliases", many, few, "50 aliases", 2.5);
   reportRatio("gt ssh list --json, 50 aliases", fewJson, node, "empty Node");

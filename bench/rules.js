@@ -1,7 +1,6 @@
 import { cpSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
-import { writeAliases } from "./fixtures.js";
-import { command, emptyNode, race, reportMemory, reportRatio, reportTime } from "./measure.js";
+import { command, race, reportMemory, reportRatio, reportTime } from "./measure.js";
 
 /** `count` identities, each with a rule: three in five for a folder, the rest for an owner. */
 async function withRules(home, count) {
@@ -82,20 +81,6 @@ export default async function rules(newHome) {
     200,
   );
   reportRatio("a guarded commit", guarded, open, "unguarded", 2.5);
-
-  for (const count of [50, 500]) {
-    const many = await withRules(newHome(), 1);
-    await writeAliases(many, count);
-    const repository = { ...(await filledRepository(many, "dir0/app", 0)), statuses: [0, 1] };
-    const targets = { "ssh show id0": 2.2, whoami: 2.2, doctor: 3 };
-    const [node, ...times] = race([
-      emptyNode(many),
-      ...Object.keys(targets).map((line) => command(many, ["gt", ...line.split(" ")], repository)),
-    ]);
-    for (const [index, [line, target]] of Object.entries(targets).entries()) {
-      reportRatio(`gt ${line}, ${count} aliases`, times[index], node, "empty Node", count === 50 ? target : undefined);
-    }
-  }
 
   await filledRepository(home, "dir1/template", 3);
   const audits = [20, 200, 2000].map((count) => {

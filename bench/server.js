@@ -129,7 +129,7 @@ export default async function server(newHome) {
     [bare, await gitolite(home), few.listing, many.listing, few.lookUp, many.lookUp],
     60,
   );
-  reportRatio("a gated ref listing", gate, peer, "gitolite", 1);
+  reportRatio("a gated ref listing", gate, peer, "gitolite", 0.6);
   reportRatio("  the same", gate, git, "git upload-pack");
   reportRatio("  gitolite", peer, git, "git upload-pack");
   reportRatio("with 10,000 users and repositories", largeGate, gate, "with 10", 1.3);
