@@ -16,6 +16,8 @@ export async function openTerminal(home, commandLine, { cwd = ".", env = {}, col
   const terminal = {
     answers: 0,
     screen: (...flags) => tmux("capture-pane", "-p", "-J", "-S", "-200", ...flags),
+    /** As it looks: with its colours, and long lines broken. */
+    picture: () => tmux("capture-pane", "-p", "-e"),
     waitFor: (text) =>
       eventually(
         async () => (await terminal.screen()).includes(text),
