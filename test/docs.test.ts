@@ -6,7 +6,9 @@ import { useGpg } from "./support/gpg.js";
 import { installPackage } from "./support/package.js";
 import { PROJECT } from "./support/tools.js";
 
-const PAGES = ["README.md", ...readdirSync(join(PROJECT, "docs")).map((name) => `docs/${name}`)];
+const PAGES = ["README.md", ...readdirSync(join(PROJECT, "docs")).map((name) => `docs/${name}`)].filter((page) =>
+  page.endsWith(".md"),
+);
 const textOf = (page) => readFileSync(join(PROJECT, page), "utf8");
 const blocksOf = (page, language) =>
   Array.from(textOf(page).matchAll(new RegExp(`^\`\`\`${language}\n(.*?)^\`\`\`$`, "gms")), ([, body]) => body);
@@ -69,6 +71,29 @@ test("the demo runs, and prints the README's transcript", async () => {
   expect(lines).toEqual(expect.arrayContaining(blocksOf("README.md", "console")[0].trimEnd().split("\n")));
   expect(lines).toContain("personal receive-pack me/blog");
   expect([home.snapshot(), home.snapshot("../tmp")]).toEqual([{}, {}]);
+});
+
+test("the README's picture is what the program shows today", async () => {
+  const home = newHome();
+  await home.must("node", [join(PROJECT, "scripts/picture/record.js"), "new.svg"]);
+  const wordsOf = (svg) => svg.replace(/<[^>]*>|\s/g, "");
+  expect(wordsOf(home.read("new.svg")), "Run: npm run picture").toBe(wordsOf(textOf("docs/setup.svg")));
+});
+
+test("every link to a heading finds it", () => {
+  const anchorsOf = (page) =>
+    Array.from(textOf(page).matchAll(/^#+ (.*)/gm), ([, title]) =>
+      title
+        .toLowerCase()
+        .replace(/[^\w -]/g, "")
+        .replaceAll(" ", "-"),
+    );
+  const broken = PAGES.flatMap((page) =>
+    Array.from(textOf(page).matchAll(/\]\(([^)#]*)#([^)]+)\)/g))
+      .filter(([, file, anchor]) => !anchorsOf(file ? join(dirname(page), file) : page).includes(anchor))
+      .map(([link]) => `${page}: ${link}`),
+  );
+  expect(broken).toEqual([]);
 });
 
 test("every help has an example, and every flag that the manual gives a command is in its help", async () => {
