@@ -3,6 +3,7 @@ import { appendFileSync, cpSync, mkdirSync, mkdtempSync, readFileSync, rmSync, w
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
+import { removeSignature } from "./mach-o.js";
 import { BUN_VERSION, hostTarget, runtimeFor, TARGETS, writeDeafCopy } from "./runtime.js";
 
 const PROJECT = fileURLToPath(new URL("../..", import.meta.url));
@@ -45,6 +46,7 @@ function compile(target, outfile) {
     writeDeafCopy(runtimeFor(target), join(work, "runtime"));
     const args = ["scripts/standalone/compile.js", TARGETS[target][0], join(work, "runtime"), outfile];
     execFileSync(runtimeFor(hostTarget()), args, { cwd: PROJECT, stdio: "inherit" });
+    if (target === "macos-x64") removeSignature(outfile);
   } finally {
     rmSync(work, { recursive: true });
   }
