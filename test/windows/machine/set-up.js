@@ -50,5 +50,6 @@ export default async function setUp() {
   if (!existsSync(join(CACHE, "prefix"))) makePrefix();
   const source = (name) => fileURLToPath(new URL(name, import.meta.url));
   inCache(findTool(COMPILER), "-municode", "-o", "relay.exe", source("relay.c"), "-lws2_32");
+  inCache(findTool(COMPILER), "-shared", "-o", "bcryptprimitives.dll", source("random.c"));
   inCache("gcc", "-shared", "-fPIC", "-o", "drive.so", source("drive.c"));
 }
