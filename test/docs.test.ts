@@ -13,7 +13,7 @@ const textOf = (page) => readFileSync(join(PROJECT, page), "utf8");
 const blocksOf = (page, language) =>
   Array.from(textOf(page).matchAll(new RegExp(`^\`\`\`${language}\n(.*?)^\`\`\`$`, "gms")), ([, body]) => body);
 /** Those that build or install are run by the tests of test/install. */
-const scriptsOf = (page) => blocksOf(page, "sh").filter((block) => !/^(npm|\.\/install\.sh) /m.test(block));
+const scriptsOf = (page) => blocksOf(page, "sh").filter((block) => !/^(npm|\.\/install\.sh)( |$)/m.test(block));
 
 /** What the examples take for granted. `local` points their github.com at the test forge. */
 async function reader() {
