@@ -3,10 +3,9 @@ import { type Changed, type ChangeOptions, transact } from "../../system/change/
 import type { Context } from "../../system/context.js";
 import { GtError } from "../../system/errors.js";
 import { disk, type FileView } from "../../system/files.js";
-import { userOf } from "../gate/forced-command.js";
 import { requireName } from "../policy/names.js";
 import { editPolicy, readPolicy, rewriteLines, withoutAdmin } from "../policy/policy-file.js";
-import { authorizedKeysPath, linesIn, usesCertificates, warnOfStrangers } from "./ways-in.js";
+import { strangersAmong, warnOfStrangers } from "./ways-in.js";
 
 export function listAdmins(context: Context, files: FileView = disk): string[] {
   return [...new Set(readPolicy(context, files).admins.flatMap(({ names }) => names))].sort();
@@ -34,8 +33,8 @@ export function removeAdmin(context: Context, name: string, options: ChangeOptio
 /** Over ssh, a change must leave an administrator who can get in. Whoever has a shell on the host needs none. */
 export function requireAdminLeft(context: Context, files: FileView): void {
   if (context.env.GITTOOL_ADMIN === undefined) return;
-  const keyed = linesIn(files, authorizedKeysPath(context)).map(({ command }) => userOf(command));
-  if (listAdmins(context, files).some((name) => keyed.includes(name) || usesCertificates(context, files))) return;
+  const admins = listAdmins(context, files);
+  if (strangersAmong(context, files, admins).length < admins.length) return;
   throw new GtError(
     "last-admin",
     "That would leave no administrator who can sign in, so nothing was changed.",

@@ -78,10 +78,15 @@ export function usesCertificates(context: Context, files: FileView): boolean {
   return linesIn(files, serverPath(context, "trusted-cas")).length > 0;
 }
 
+/** Those of the names that cannot sign in. Where a CA is trusted, anybody may have a certificate. */
+export function strangersAmong(context: Context, files: FileView, names: string[]): string[] {
+  if (usesCertificates(context, files)) return [];
+  const known = linesIn(files, authorizedKeysPath(context)).map(({ command }) => userOf(command));
+  return names.filter((name) => !known.includes(name));
+}
+
 /** A name with no key behind it is more often a slip than a plan. */
 export function warnOfStrangers(context: Context, change: Change, names: string[]): void {
-  if (usesCertificates(context, change)) return;
-  const known = linesIn(change, authorizedKeysPath(context)).map(({ command }) => userOf(command));
-  for (const name of names.filter((each) => !known.includes(each)))
+  for (const name of strangersAmong(context, change, names))
     change.warn(`${name} has no key yet: gt server user add ${name} --key FILE`);
 }
